@@ -1,0 +1,58 @@
+//! All that is known of a campaign at one moment: what reports and exports are made from.
+
+use doe::Played;
+use runner::Status;
+use serde::Serialize;
+
+use crate::Definition;
+
+#[derive(Clone, Debug)]
+pub struct Record {
+    pub definition: Definition,
+    pub state: State,
+    pub played: Vec<Played>,
+    /// The largest groups first.
+    pub failures: Vec<FailureGroup>,
+    /// Wall time inside the target, over all finished runs.
+    pub target_seconds: f64,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+pub enum State {
+    Running,
+    Paused,
+    Cancelled,
+    /// Ended early by a fault, such as a target that never works.
+    Stopped,
+    Finished,
+}
+
+/// The failed runs that share a status and an instance, with one example.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+pub struct FailureGroup {
+    pub status: Status,
+    pub instance: String,
+    pub count: u64,
+    pub example_run: u64,
+    pub example_detail: String,
+}
+
+impl State {
+    const ALL: [State; 5] =
+        [State::Running, State::Paused, State::Cancelled, State::Stopped, State::Finished];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            State::Running => "running",
+            State::Paused => "paused",
+            State::Cancelled => "cancelled",
+            State::Stopped => "stopped",
+            State::Finished => "finished",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<State> {
+        State::ALL.into_iter().find(|state| state.name() == name)
+    }
+}

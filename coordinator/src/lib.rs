@@ -1,0 +1,1 @@
+//! Plans rounds, leases runs to workers and stores their results.

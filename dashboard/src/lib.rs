@@ -1,0 +1,1 @@
+//! A live, read-only web view of a database.

@@ -1,0 +1,102 @@
+//! A round is a full cross of settings and blocks, so every comparison within it is paired.
+//! Rounds are stored in databases and never change once planned.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Setting;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Round {
+    pub phase: Phase,
+    pub entries: Vec<Entry>,
+    pub blocks: Vec<Block>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Phase {
+    Design,
+    Search,
+    Race,
+    Confirmation,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Entry {
+    pub setting: Setting,
+    /// Why the setting is in the round; empty for a plain row of an array.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub roles: Vec<Role>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Role {
+    Predicted,
+    BestSeen,
+    Baseline,
+    Economical,
+    Finalist,
+}
+
+/// Seeds lie in 1..2^31, which every program's `--seed` accepts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+pub struct Block {
+    pub instance: u32,
+    pub seed: u32,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Outcome {
+    /// Finite, and absent when the run failed in any way.
+    pub value: Option<f64>,
+    pub effort: Option<f64>,
+}
+
+/// A round with its outcomes so far, indexed by [`Round::index`].
+#[derive(Clone, Debug, PartialEq)]
+pub struct Played {
+    pub round: Round,
+    pub outcomes: Vec<Option<Outcome>>,
+}
+
+impl Round {
+    pub fn runs(&self) -> usize {
+        self.entries.len() * self.blocks.len()
+    }
+
+    /// Runs go block by block, so a round that is partly done is still balanced.
+    pub fn index(&self, entry: usize, block: usize) -> usize {
+        block * self.entries.len() + entry
+    }
+
+    /// The entry and the block of a run.
+    pub fn place(&self, index: usize) -> (usize, usize) {
+        (index % self.entries.len(), index / self.entries.len())
+    }
+}
+
+impl Phase {
+    pub fn name(self) -> &'static str {
+        match self {
+            Phase::Design => "design",
+            Phase::Search => "search",
+            Phase::Race => "race",
+            Phase::Confirmation => "confirmation",
+        }
+    }
+}
+
+impl Played {
+    pub fn unplayed(round: Round) -> Self {
+        Played { outcomes: vec![None; round.runs()], round }
+    }
+
+    pub fn outcome(&self, entry: usize, block: usize) -> Option<Outcome> {
+        self.outcomes[self.round.index(entry, block)]
+    }
+
+    pub fn is_complete(&self) -> bool {
+        self.outcomes.iter().all(Option::is_some)
+    }
+}

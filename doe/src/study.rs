@@ -1,0 +1,51 @@
+//! What a campaign asks, with nothing of files, targets or machines. Stored in databases.
+
+use serde::{Deserialize, Serialize};
+
+use crate::{Setting, Space};
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Study {
+    pub space: Space,
+    pub seed: u64,
+    pub goal: Goal,
+    pub scale: Scale,
+    /// Training instances are numbered from 0, and test instances follow them.
+    pub instances: u32,
+    pub test_instances: u32,
+    /// Seeds per instance in the array.
+    pub replicates: u32,
+    /// Seeds per instance in the confirmation; chosen from the design when absent.
+    pub confirmation_replicates: Option<u32>,
+    /// An array's name; the smallest that fits when absent.
+    pub array: Option<String>,
+    pub baseline: Option<Setting>,
+    /// Settings that a search tries first.
+    pub starting: Vec<Setting>,
+    /// The most runs in all. With a budget the study searches in rounds.
+    pub budget: Option<u64>,
+    /// How much worse than the best the economical setting may be, as a fraction.
+    pub tolerance: f64,
+    /// The target ignores its seed.
+    pub deterministic: bool,
+    /// Runs report an effort, so an economical setting is sought too.
+    pub measures_effort: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Goal {
+    Maximize,
+    Minimize,
+    Nominal(f64),
+}
+
+/// What the S/N ratio is taken of.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Scale {
+    /// The relative deviation from each instance's best value, smaller being better.
+    Relative,
+    /// The values themselves, with the goal's own ratio.
+    Raw,
+}

@@ -1,0 +1,7 @@
+//! The problem and its answer, as plain data.
+
+mod instance;
+mod plan;
+
+pub use instance::{Depot, Instance, Place, Request};
+pub use plan::{Action, Plan, Route, Stop};

@@ -1,0 +1,1 @@
+//! GASA: a genetic algorithm whose members are annealed.

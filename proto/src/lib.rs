@@ -1,0 +1,1 @@
+//! The gRPC protocol and how to reach a coordinator.

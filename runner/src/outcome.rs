@@ -1,0 +1,52 @@
+//! How one run ended.
+
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RunResult {
+    pub status: Status,
+    /// Finite, and present exactly when the status is `Ok`.
+    pub value: Option<f64>,
+    pub effort: Option<f64>,
+    /// Wall time inside the target.
+    pub seconds: f64,
+    /// For a failure: its reason, the command and the tail of its output. At most 16 KiB.
+    pub detail: String,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Status {
+    Ok,
+    /// The target ended well with no answer: no feasible plan, or an infinite cost.
+    Infeasible,
+    Crashed,
+    Timeout,
+    /// Set aside after too many workers died while holding it.
+    Abandoned,
+}
+
+impl Status {
+    pub const ALL: [Status; 5] =
+        [Status::Ok, Status::Infeasible, Status::Crashed, Status::Timeout, Status::Abandoned];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Status::Ok => "ok",
+            Status::Infeasible => "infeasible",
+            Status::Crashed => "crashed",
+            Status::Timeout => "timeout",
+            Status::Abandoned => "abandoned",
+        }
+    }
+
+    pub fn from_name(name: &str) -> Option<Status> {
+        Status::ALL.into_iter().find(|status| status.name() == name)
+    }
+}
+
+impl RunResult {
+    pub fn failed(status: Status, detail: impl Into<String>) -> Self {
+        RunResult { status, value: None, effort: None, seconds: 0.0, detail: detail.into() }
+    }
+}

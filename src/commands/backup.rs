@@ -1,0 +1,10 @@
+//! `orthotune backup`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<ExitCode> {
+    anyhow::bail!("`backup` is not built yet")
+}

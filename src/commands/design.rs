@@ -1,0 +1,10 @@
+//! `orthotune design`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<ExitCode> {
+    anyhow::bail!("`design` is not built yet")
+}

@@ -1,0 +1,10 @@
+//! `orthotune generate`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<ExitCode> {
+    anyhow::bail!("`generate` is not built yet")
+}

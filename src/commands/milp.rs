@@ -1,0 +1,10 @@
+//! `orthotune milp`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<ExitCode> {
+    anyhow::bail!("`milp` is not built yet")
+}

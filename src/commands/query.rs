@@ -1,0 +1,10 @@
+//! `orthotune query`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<ExitCode> {
+    anyhow::bail!("`query` is not built yet")
+}

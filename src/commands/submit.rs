@@ -1,0 +1,10 @@
+//! `orthotune submit`.
+
+use std::process::ExitCode;
+
+#[derive(clap::Args)]
+pub struct Args {}
+
+pub fn run(_: Args) -> anyhow::Result<ExitCode> {
+    anyhow::bail!("`submit` is not built yet")
+}

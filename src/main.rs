@@ -1,0 +1,37 @@
+//! The `orthotune` command. Results go to standard output; logs and progress to standard error.
+
+mod commands;
+mod exit;
+mod logging;
+mod output;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// Tune a program's parameters with Taguchi experiments, on a laptop or a cluster
+#[derive(Parser)]
+#[command(name = "orthotune", version, after_help = AFTER_HELP)]
+struct Cli {
+    #[command(subcommand)]
+    command: commands::Command,
+    #[command(flatten)]
+    logging: logging::Flags,
+}
+
+const AFTER_HELP: &str = "\
+Example:
+  orthotune init demo
+  orthotune run demo/campaign.toml
+
+Exit codes:
+  0    success
+  1    the answer is no: a broken plan, no feasible plan, a mismatch, a campaign without an answer
+  2    bad input, or something the command needs is not there
+  130  interrupted";
+
+fn main() -> ExitCode {
+    let cli = Cli::parse();
+    logging::start(&cli.logging);
+    cli.command.run().unwrap_or_else(|error| exit::explain(&error))
+}

@@ -1,0 +1,1 @@
+//! Takes runs from a coordinator and keeps each result until it is stored.
