@@ -1,1 +1,14 @@
-//! Reads files as people save them.
+//! Reads files as people save them: every reader in the project gets its text from here.
+
+mod decode;
+mod error;
+mod file;
+mod number;
+mod table;
+mod words;
+
+pub use decode::{Decoded, decode, decode_in_place};
+pub use error::Error;
+pub use file::{read, read_bytes};
+pub use table::{Row, Table};
+pub use words::{csv_cell, fold, printable, quoted, suggest, truth};
