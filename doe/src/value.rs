@@ -25,6 +25,25 @@ impl Value {
             Value::Bool(_) | Value::Text(_) => None,
         }
     }
+
+    /// Equality that takes 1 and 1.0 for the same number.
+    pub fn same(&self, other: &Value) -> bool {
+        match (self, other) {
+            (Value::Int(whole), Value::Real(real)) | (Value::Real(real), Value::Int(whole)) => {
+                *whole as f64 == *real
+            }
+            _ => self == other,
+        }
+    }
+
+    /// For a message or a list: text is quoted where it could not be told from its surroundings.
+    pub fn legible(&self) -> String {
+        let blends_in = |c: char| c.is_whitespace() || c.is_control() || c == ',';
+        match self {
+            Value::Text(text) if text.is_empty() || text.contains(blends_in) => format!("{text:?}"),
+            _ => self.to_string(),
+        }
+    }
 }
 
 /// Numbers print exactly, with no exponent and no trailing zeros.
