@@ -26,3 +26,16 @@ pub enum Action {
     Pickup,
     Delivery,
 }
+
+impl Action {
+    /// The node of this end of the request at `index`.
+    pub(crate) fn node(self, index: usize) -> usize {
+        2 * index + if self == Action::Pickup { 1 } else { 2 }
+    }
+}
+
+impl std::fmt::Display for Action {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        out.pad(if *self == Action::Pickup { "pickup" } else { "delivery" })
+    }
+}

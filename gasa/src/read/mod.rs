@@ -1,0 +1,65 @@
+//! Reads instances and plans. The content decides the format, never the file's name.
+
+mod benchmark;
+mod clock;
+mod json;
+mod options;
+
+use std::path::Path;
+
+pub use options::{Coordinates, Hours, ReadOptions};
+
+use crate::validate::validate;
+use crate::{Error, Instance};
+
+/// An instance as read, before it is validated.
+struct Draft {
+    instance: Instance,
+    /// The line of each request, if the format tells.
+    lines: Vec<usize>,
+    notes: Vec<String>,
+}
+
+/// A valid instance from any format. What had to be guessed or left out is logged as a warning.
+pub fn parse_instance(file_name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Instance, Error> {
+    let name = Path::new(file_name).file_stem().unwrap_or_default().to_string_lossy();
+    let mut draft = draft(&name, bytes, options).map_err(|error| error.in_file(file_name))?;
+    for note in &draft.notes {
+        tracing::warn!("{file_name}: {note}");
+    }
+    options.override_fleet(&mut draft.instance);
+    validate(&draft.instance, &draft.lines).map_err(|error| error.in_file(file_name))?;
+    Ok(draft.instance)
+}
+
+fn draft(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Draft, Error> {
+    let (text, note) = text::decode_in_place(bytes)?;
+    let mut draft = if json::is_json(&text) {
+        json::instance(&text, name)?
+    } else if benchmark::is_sartori_buriol(&text) {
+        benchmark::sartori_buriol(&text, name)?
+    } else if benchmark::is_li_lim(&text) {
+        benchmark::li_lim(&text, name)?
+    } else {
+        return Err(Error::new("this is not a JSON, Li & Lim or Sartori & Buriol instance"));
+    };
+    draft.notes.extend(note);
+    if options.has_csv_only_options() {
+        draft.notes.push(
+            "depot, depot hours, speed and service apply to a request CSV, not to this file".to_owned(),
+        );
+    }
+    Ok(draft)
+}
+
+impl Instance {
+    /// A valid instance from the JSON format.
+    pub fn from_json(json: &str) -> Result<Instance, Error> {
+        let instance = json::instance(json, "instance")?.instance;
+        validate(&instance, &[]).map(|()| instance)
+    }
+}
+
+fn whole(number: f64) -> Option<u32> {
+    (f64::from(number as u32) == number).then_some(number as u32)
+}
