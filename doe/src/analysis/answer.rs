@@ -1,0 +1,140 @@
+//! A campaign's answers, each with a sentence that says how far it can be trusted.
+
+use std::str::FromStr;
+
+use super::{Confirmation, Gain};
+use crate::{Estimate, Goal, Setting, Study};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Pick {
+    #[default]
+    Best,
+    Economical,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Answer {
+    /// Always a setting that succeeded in the confirmation.
+    pub setting: Setting,
+    pub summary: String,
+}
+
+/// What the confirmation shows of a setting against the baseline.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Verdict {
+    Better,
+    WithinNoise,
+    Worse,
+    /// Too few runs to measure the noise.
+    Untested,
+}
+
+impl Pick {
+    pub fn name(self) -> &'static str {
+        match self {
+            Pick::Best => "best",
+            Pick::Economical => "economical",
+        }
+    }
+}
+
+impl FromStr for Pick {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let found = [Pick::Best, Pick::Economical].into_iter().find(|pick| pick.name().eq_ignore_ascii_case(name));
+        found.ok_or_else(|| format!("{name:?} is not a pick; use best or economical"))
+    }
+}
+
+impl Gain {
+    pub fn verdict(&self) -> Verdict {
+        match self.overall {
+            gain if gain.is_above_zero() => Verdict::Better,
+            gain if gain.is_below_zero() => Verdict::Worse,
+            Estimate { interval: None, .. } => Verdict::Untested,
+            _ => Verdict::WithinNoise,
+        }
+    }
+}
+
+/// A fraction as a percentage with two or three significant digits.
+pub fn percent(fraction: f64) -> String {
+    let value = 100.0 * fraction;
+    match value.abs() {
+        ..1e-9 => "0%".to_owned(),
+        size if !(1e-4..1e6).contains(&size) => format!("{value:.1e}%"),
+        100.0.. => format!("{value:.0}%"),
+        10.0.. => format!("{value:.1}%"),
+        0.1.. => format!("{value:.2}%"),
+        0.01.. => format!("{value:.3}%"),
+        _ => format!("{value:.5}%"),
+    }
+}
+
+fn interval(estimate: Estimate) -> String {
+    match estimate.interval {
+        Some((low, high)) if low < high => format!(" (95% interval {} to {})", percent(low), percent(high)),
+        _ => String::new(),
+    }
+}
+
+pub(super) fn best(study: &Study, confirmation: &Confirmation) -> Answer {
+    let winner = &confirmation.contenders[confirmation.best];
+    let runs = format!("{} confirmation run{}", confirmation.runs, if confirmation.runs == 1 { "" } else { "s" });
+    let others = || confirmation.contenders.iter().filter(|&other| !std::ptr::eq(other, winner));
+    let runner_up = others().max_by(|a, b| a.sn.total_cmp(&b.sn));
+    let mut summary = match (&winner.gain, confirmation.baseline, runner_up) {
+        (Some(gain), Some(baseline), _) => {
+            over_baseline(study.goal, gain, confirmation.contenders[baseline].failed, confirmation.runs, &runs)
+        }
+        (_, Some(_), _) => format!("The baseline remains the best setting: nothing beat it in {runs}"),
+        (_, _, None) => format!("The best setting was the only finalist, and was checked in {runs}"),
+        (_, _, Some(next)) if next.failed == confirmation.runs => {
+            format!("The best setting is the only finalist that succeeded in any of {runs}")
+        }
+        (_, _, Some(next)) if next.shortfall.is_above_zero() => {
+            let lead = next.shortfall;
+            format!("The best setting leads the next finalist by {}{} in {runs}", percent(lead.value), interval(lead))
+        }
+        _ => format!("The best setting has the highest S/N ratio in {runs}, but its lead over the next finalist is within noise"),
+    };
+    if winner.failed > 0 {
+        summary += &format!("; it failed in {} of them itself", winner.failed);
+    }
+    Answer { setting: winner.setting.clone(), summary: summary + "." }
+}
+
+fn over_baseline(goal: Goal, gain: &Gain, failed: usize, blocks: usize, runs: &str) -> String {
+    let basis = match goal {
+        _ if gain.of_best => " of the best value",
+        Goal::Nominal(_) => " of its distance from the nominal value",
+        _ => "",
+    };
+    let size = format!("{}{basis}{}", percent(gain.overall.value), interval(gain.overall));
+    let sentence = match gain.verdict() {
+        _ if failed == blocks => return format!("The best setting beats the baseline, which failed in all of {runs}"),
+        Verdict::Better => format!("The best setting beats the baseline by {size} in {runs}"),
+        Verdict::WithinNoise => format!("The best setting's gain over the baseline is within noise: {size} in {runs}"),
+        Verdict::Worse => format!("The best setting is steadier than the baseline but worse on average: a gain of {size} in {runs}"),
+        Verdict::Untested => format!("The best setting gained {size} on the baseline in {runs}, too few to tell that from noise"),
+    };
+    if failed > 0 { format!("{sentence}, counting a penalty for the {failed} that the baseline failed") } else { sentence }
+}
+
+pub(super) fn economical(study: &Study, confirmation: &Confirmation) -> Option<Answer> {
+    let entry = confirmation.economical?;
+    let (contender, tolerance) = (&confirmation.contenders[entry], percent(study.tolerance));
+    let tolerance = tolerance.replace(".00%", "%").replace(".0%", "%");
+    let summary = if entry == confirmation.best {
+        format!("No cheaper setting was confirmed within {tolerance} of the best, so the economical setting is the best one.")
+    } else {
+        let quality = match contender.shortfall.value {
+            shortfall if shortfall > 0.0 => format!("is {} worse than the best", percent(shortfall)),
+            _ => "is on average no worse than the best".to_owned(),
+        };
+        let saving = confirmation.saving().map_or(String::new(), |saving| percent(saving) + " ");
+        format!("The economical setting takes {saving}less effort and {quality}, confirmed within the tolerance of {tolerance}.")
+    };
+    Some(Answer { setting: contender.setting.clone(), summary })
+}

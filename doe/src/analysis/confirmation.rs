@@ -1,0 +1,102 @@
+//! The finalists on fresh seeds: which wins, by how much, and which is cheap and nearly as good.
+//!
+//! The winner is picked on the same runs that measure it, so every interval holds for all the
+//! comparisons that could have been reported, not just for the one that was.
+
+use super::gain::Gain;
+use crate::grid::Grid;
+use crate::score::Scoring;
+use crate::statistics::{self, Estimate, Spread};
+use crate::{Error, Played, Role, Setting, Study};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Confirmation {
+    pub contenders: Vec<Contender>,
+    /// The runs of each contender.
+    pub runs: usize,
+    pub best: usize,
+    /// Equal to `best` when nothing cheaper was confirmed; absent without a measure of effort.
+    pub economical: Option<usize>,
+    pub baseline: Option<usize>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Contender {
+    pub setting: Setting,
+    pub roles: Vec<Role>,
+    pub sn: f64,
+    /// The mean deviation, or the mean raw value, failures included.
+    pub mean: f64,
+    /// The mean value of the runs that finished.
+    pub value: Option<f64>,
+    pub effort: Option<f64>,
+    pub failed: usize,
+    /// Over the baseline; absent for the baseline itself.
+    pub gain: Option<Gain>,
+    /// How much worse than the winner it is on average, as a fraction.
+    pub shortfall: Estimate,
+}
+
+impl Confirmation {
+    /// Absent when no run of the round succeeded.
+    pub(crate) fn of_round(study: &Study, played: &Played, scoring: &Scoring) -> Result<Option<Self>, Error> {
+        let grid = Grid::new(played, scoring);
+        let entries = &played.round.entries;
+        let (ratios, failures) = (scoring.sn_of(&grid)?, grid.failures());
+        let baseline = entries.iter().position(|entry| entry.roles.contains(&Role::Baseline));
+        // On a tie there is no reason to leave the baseline.
+        let order = baseline.into_iter().chain(0..entries.len()).filter(|&entry| failures[entry] < grid.blocks());
+        let Some(best) = order.reduce(|best, entry| if ratios[entry] > ratios[best] { entry } else { best }) else {
+            return Ok(None);
+        };
+
+        let costs = grid.table(|instance, value| scoring.cost(instance, value));
+        let whole = scoring.whole(costs.means()[best]);
+        let behind = |entry: usize| {
+            let difference = costs.difference(entry, best);
+            let spread = if study.deterministic { Some(Spread::NONE) } else { difference.spread() };
+            (difference.mean() / whole, spread.map(|spread| Spread { error: spread.error / whole, ..spread }))
+        };
+        let means = grid.table(|instance, value| scoring.response(instance, value)).means();
+        let efforts = study.measures_effort.then(|| grid.efforts()).flatten().map(|table| table.means());
+        let pairs = (entries.len() * (entries.len() - 1) / 2) as f64;
+        let contender = |entry: usize| {
+            let (shortfall, spread) = behind(entry);
+            let values: Vec<f64> = grid.outcomes().filter_map(|(_, mut runs)| runs.nth(entry)?.value).collect();
+            Contender {
+                setting: entries[entry].setting.clone(),
+                roles: entries[entry].roles.clone(),
+                sn: ratios[entry],
+                mean: means[entry],
+                value: (!values.is_empty()).then(|| statistics::mean(&values)),
+                effort: efforts.as_ref().map(|efforts| efforts[entry]),
+                failed: failures[entry],
+                gain: baseline.filter(|&base| base != entry).map(|base| Gain::of(study, &grid, scoring, entry, base)),
+                shortfall: Estimate::new(shortfall, spread.map(|spread| spread.margin(pairs))),
+            }
+        };
+
+        let economical = efforts.as_ref().map(|efforts| {
+            let cheaper: Vec<usize> = (0..entries.len()).filter(|&entry| efforts[entry] < efforts[best]).collect();
+            let is_confirmed = |&entry: &usize| {
+                let (shortfall, spread) = behind(entry);
+                failures[entry] <= failures[best]
+                    && spread.is_some_and(|spread| shortfall + spread.bound(cheaper.len() as f64) <= study.tolerance)
+            };
+            let confirmed = cheaper.iter().copied().filter(is_confirmed);
+            confirmed.min_by(|&a, &b| efforts[a].total_cmp(&efforts[b])).unwrap_or(best)
+        });
+        let contenders = (0..entries.len()).map(contender).collect();
+        Ok(Some(Confirmation { contenders, runs: grid.blocks(), best, economical, baseline }))
+    }
+
+    pub fn with_role(&self, role: Role) -> Option<&Contender> {
+        self.contenders.iter().find(|contender| contender.roles.contains(&role))
+    }
+
+    /// The share of the winner's effort that the economical setting saves.
+    pub fn saving(&self) -> Option<f64> {
+        let [cheap, dear] = [self.economical?, self.best].map(|entry| self.contenders[entry].effort);
+        dear.filter(|&dear| dear > 0.0).and_then(|dear| Some(1.0 - cheap? / dear))
+    }
+}

@@ -1,0 +1,106 @@
+//! What a study's runs show, at any moment of it. Only a setting that was confirmed is an answer.
+
+mod answer;
+mod confirmation;
+mod experiment;
+mod gain;
+mod interaction;
+mod overview;
+mod prediction;
+mod response;
+
+pub use answer::{Answer, Pick, Verdict, percent};
+pub use confirmation::{Confirmation, Contender};
+pub use experiment::{Experiment, Levels, Row};
+pub use gain::{Gain, Pair, paired_gain};
+pub use interaction::Interaction;
+pub use overview::{InstanceResult, RoundResult, Tradeoff};
+pub use prediction::PredictionCheck;
+pub use response::{Effect, ErrorTerm, Response, Source};
+
+pub use crate::score::FLOOR;
+use crate::score::Scoring;
+pub use crate::statistics::{SIGNIFICANCE, Squares};
+use crate::{Error, Phase, Played, Study, search};
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Analysis {
+    /// The array of a study without a budget, judged against the best values of its own runs.
+    pub experiment: Option<Experiment>,
+    /// The model of a study with a budget.
+    pub search: Option<search::Summary>,
+    /// The last one that was completed.
+    pub confirmation: Option<Confirmation>,
+    pub prediction: Option<PredictionCheck>,
+    pub instances: Vec<InstanceResult>,
+    pub rounds: Vec<RoundResult>,
+    pub tradeoffs: Vec<Tradeoff>,
+    /// Why the values could not be analysed.
+    pub refusal: Option<Error>,
+    best: Option<Answer>,
+    economical: Option<Answer>,
+}
+
+/// Works on partial data too.
+pub fn analyse(study: &Study, played: &[Played]) -> Analysis {
+    let is_confirmed = |played: &Played| played.round.phase == Phase::Confirmation && played.is_complete();
+    let confirmed = played.iter().rposition(is_confirmed);
+    let mut analysis = Analysis::default();
+    if let Err(refusal) = analysis.judge(study, played, confirmed) {
+        analysis = Analysis { refusal: Some(refusal), ..Analysis::default() };
+    }
+    let scoring = Scoring::relative(study.goal, crate::score::finished(played));
+    let confirmation = confirmed.filter(|_| analysis.confirmation.is_some());
+    analysis.instances = overview::instances(study, played, confirmation.map(|index| &played[index]), &scoring);
+    analysis.rounds = played.iter().map(|played| overview::round(played, &scoring)).collect();
+    if study.measures_effort {
+        analysis.tradeoffs = overview::tradeoffs(study, played, confirmation, &scoring);
+    }
+    analysis.search = study.budget.map(|_| search::summary(study, played));
+    analysis
+}
+
+impl Analysis {
+    pub fn answer(&self, pick: Pick) -> Option<&Answer> {
+        match pick {
+            Pick::Best => self.best.as_ref(),
+            Pick::Economical => self.economical.as_ref(),
+        }
+    }
+
+    /// A clause that explains an absent answer.
+    pub fn why_no_answer(&self, pick: Pick) -> String {
+        let is_complete = |round: &RoundResult| round.finished == round.planned;
+        let reason = match self.rounds.last() {
+            _ if let Some(refusal) = &self.refusal => return refusal.to_string(),
+            _ if pick == Pick::Economical && self.best.is_some() => {
+                "its runs report no effort, so there is no economical setting; pick the best one"
+            }
+            Some(_) if self.rounds.iter().all(|round| round.finished == round.failed) && self.rounds[0].failed > 0 => {
+                "every run failed"
+            }
+            Some(last) if last.phase == Phase::Confirmation && is_complete(last) => "every confirmation run failed",
+            _ => "no setting has been confirmed yet",
+        };
+        reason.to_owned()
+    }
+
+    fn judge(&mut self, study: &Study, played: &[Played], confirmed: Option<usize>) -> Result<(), Error> {
+        if let Some(index) = confirmed {
+            let scoring = Scoring::new(study, &played[..=index])?;
+            self.confirmation = Confirmation::of_round(study, &played[index], &scoring)?;
+        }
+        if let Some(array) = played.first().filter(|first| first.round.phase == Phase::Design) {
+            let scoring = Scoring::new(study, &played[..1])?;
+            self.experiment = Experiment::of_round(study, array, &scoring)?;
+            if let (Some(experiment), Some(confirmation), Some(index)) = (&self.experiment, &self.confirmation, confirmed) {
+                self.prediction = prediction::check(study, experiment, &scoring, &played[index], confirmation);
+            }
+        } else if confirmed.is_none() {
+            Scoring::new(study, played)?;
+        }
+        self.best = self.confirmation.as_ref().map(|confirmation| answer::best(study, confirmation));
+        self.economical = self.confirmation.as_ref().and_then(|confirmation| answer::economical(study, confirmation));
+        Ok(())
+    }
+}

@@ -1,0 +1,47 @@
+//! Whether the predicted optimum did on fresh seeds what the array said it would.
+
+use super::{Confirmation, Experiment};
+use crate::grid::Grid;
+use crate::score::Scoring;
+use crate::{Played, Role, Study};
+
+/// A miss of less than this many decibels is of no practical weight, however precise the runs.
+const SLACK: f64 = 1.0;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct PredictionCheck {
+    /// On the training instances and against the array's best values, like the prediction.
+    pub confirmed_sn: f64,
+    /// Absent when nothing measures the noise.
+    pub held: Option<bool>,
+}
+
+/// `scoring` is the array's own.
+pub(super) fn check(
+    study: &Study,
+    experiment: &Experiment,
+    scoring: &Scoring,
+    played: &Played,
+    confirmation: &Confirmation,
+) -> Option<PredictionCheck> {
+    let optimum = study.space.at_levels(&experiment.optimum);
+    let entry = confirmation.contenders.iter().position(|contender| contender.setting == optimum)?;
+    let grid = Grid::new(played, scoring);
+    let confirmed_sn = *scoring.sn_of(&grid).ok()?.get(entry).filter(|_| grid.blocks() > 0)?;
+
+    let fewer_runs = (experiment.rows[0].runs as f64 / grid.blocks() as f64).sqrt();
+    let own_margin = experiment.sn.row_spread.map(|spread| spread.margin(1.0) * fewer_runs);
+    let margins = own_margin.zip(experiment.predicted_sn.margin());
+    let margin = if study.deterministic { Some(0.0) } else { margins.map(|(a, b)| libm::hypot(a, b)) };
+    let miss = experiment.predicted_sn.value.min(scoring.sn(0.0)) - confirmed_sn;
+
+    let contender = &confirmation.contenders[entry];
+    let winner = &confirmation.contenders[confirmation.best];
+    let lost_to_a_row = winner.roles.contains(&Role::BestSeen) && contender.shortfall.is_above_zero();
+    let held = if lost_to_a_row || contender.failed == confirmation.runs {
+        Some(false)
+    } else {
+        margin.map(|margin| miss <= margin.max(SLACK)).or((miss <= SLACK).then_some(true))
+    };
+    Some(PredictionCheck { confirmed_sn, held })
+}

@@ -1,0 +1,74 @@
+//! The part of a round that compares fairly: the blocks that every setting has finished.
+
+use crate::score::Scoring;
+use crate::statistics::Table;
+use crate::{Outcome, Played};
+
+pub(crate) struct Grid<'a> {
+    played: &'a Played,
+    blocks: Vec<usize>,
+}
+
+impl<'a> Grid<'a> {
+    /// Leaves out the instances on which nothing ever finished, since they tell no settings apart.
+    pub fn new(played: &'a Played, scoring: &Scoring) -> Self {
+        let all = Grid { played, blocks: (0..played.round.blocks.len()).collect() };
+        let mut grid = all.on(|instance| scoring.reference(instance).is_some());
+        grid.blocks.retain(|&block| runs(played, block).iter().all(Option::is_some));
+        grid
+    }
+
+    pub fn on(&self, keeps: impl Fn(u32) -> bool) -> Self {
+        let blocks = self.blocks.iter().copied().filter(|&block| keeps(self.played.round.blocks[block].instance));
+        Grid { played: self.played, blocks: blocks.collect() }
+    }
+
+    pub fn blocks(&self) -> usize {
+        self.blocks.len()
+    }
+
+    pub fn entries(&self) -> usize {
+        self.played.round.entries.len()
+    }
+
+    /// Each block's instance and its outcomes, one for each entry.
+    pub fn outcomes(&self) -> impl Iterator<Item = (u32, impl Iterator<Item = Outcome> + Clone)> {
+        self.blocks.iter().map(|&block| {
+            (self.played.round.blocks[block].instance, runs(self.played, block).iter().flatten().copied())
+        })
+    }
+
+    /// Scores every run from its instance and its value.
+    pub fn table(&self, score: impl Fn(u32, Option<f64>) -> f64) -> Table {
+        let mut table = Table::new(self.entries());
+        for (instance, outcomes) in self.outcomes() {
+            table.push(instance, outcomes.map(|outcome| score(instance, outcome.value)));
+        }
+        table
+    }
+
+    pub fn failures(&self) -> Vec<usize> {
+        let mut failures = vec![0; self.entries()];
+        for (_, outcomes) in self.outcomes() {
+            failures.iter_mut().zip(outcomes).for_each(|(count, run)| *count += usize::from(run.value.is_none()));
+        }
+        failures
+    }
+
+    /// A run that failed or reported no effort counts as the dearest of its block, so it never looks cheap.
+    pub fn efforts(&self) -> Option<Table> {
+        let mut table = Table::new(self.entries());
+        for (instance, outcomes) in self.outcomes() {
+            let reported = |run: Outcome| run.effort.filter(|effort| effort.is_finite());
+            if let Some(dearest) = outcomes.clone().filter_map(reported).reduce(f64::max) {
+                table.push(instance, outcomes.map(|run| run.value.and(reported(run)).unwrap_or(dearest)));
+            }
+        }
+        (table.blocks() > 0).then_some(table)
+    }
+}
+
+fn runs(played: &Played, block: usize) -> &[Option<Outcome>] {
+    let entries = played.round.entries.len();
+    &played.outcomes[block * entries..(block + 1) * entries]
+}
