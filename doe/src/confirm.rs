@@ -48,18 +48,30 @@ pub(crate) fn finalists(study: &Study, array: &Played) -> Result<Vec<Entry>, Err
 }
 
 /// The cheapest row that came near the best one: a candidate that needs no model.
-fn cheap_row(study: &Study, experiment: &Experiment, efforts: &[f64], grid: &Grid, scoring: &Scoring) -> Option<usize> {
+fn cheap_row(
+    study: &Study,
+    experiment: &Experiment,
+    efforts: &[f64],
+    grid: &Grid,
+    scoring: &Scoring,
+) -> Option<usize> {
     let costs = grid.table(|instance, value| scoring.cost(instance, value)).means();
     let best = experiment.best_row();
     let limit = costs[best] + AIMS[0] * study.tolerance * scoring.whole(costs[best]);
-    let is_near = |&row: &usize| costs[row] <= limit && experiment.rows[row].failed <= experiment.rows[best].failed;
+    let is_near =
+        |&row: &usize| costs[row] <= limit && experiment.rows[row].failed <= experiment.rows[best].failed;
     let cheaper = (0..costs.len()).filter(|&row| efforts[row] < efforts[best]);
     cheaper.filter(is_near).min_by(|&a, &b| efforts[a].total_cmp(&efforts[b]))
 }
 
 /// For each aim, walks from the optimum by the step that saves most effort for the quality it
 /// loses, until no step stays within the aim. Efforts multiply, so their logarithms add.
-fn cheap_predictions(study: &Study, experiment: &Experiment, efforts: &[f64], scoring: &Scoring) -> Vec<Vec<usize>> {
+fn cheap_predictions(
+    study: &Study,
+    experiment: &Experiment,
+    efforts: &[f64],
+    scoring: &Scoring,
+) -> Vec<Vec<usize>> {
     let rows: Vec<Vec<usize>> = experiment.rows.iter().map(|row| row.levels.clone()).collect();
     let counts: Vec<usize> = experiment.factors.iter().map(|factor| factor.levels.len()).collect();
     let least = efforts.iter().fold(f64::MIN_POSITIVE, |least, effort| least.max(effort * 1e-6));
@@ -73,14 +85,17 @@ fn cheap_predictions(study: &Study, experiment: &Experiment, efforts: &[f64], sc
         let limit = best_cost + aim * study.tolerance * scoring.whole(best_cost);
         let (mut levels, mut sn) = (experiment.optimum.clone(), experiment.predicted_sn.value);
         loop {
-            let changes = (0..counts.len()).flat_map(|factor| (0..counts[factor]).map(move |level| (factor, level)));
+            let changes =
+                (0..counts.len()).flat_map(|factor| (0..counts[factor]).map(move |level| (factor, level)));
             let steps = changes.filter_map(|(factor, level)| {
                 let saving = price[factor][levels[factor]] - price[factor][level];
                 let loss = quality(factor, levels[factor]) - quality(factor, level);
                 let is_allowed = saving > 0.01 && scoring.typical_cost((sn - loss).min(top)) <= limit;
                 is_allowed.then_some((loss / saving, loss, factor, level))
             });
-            let Some((_, loss, factor, level)) = steps.min_by(|a, b| a.0.total_cmp(&b.0)) else { return levels };
+            let Some((_, loss, factor, level)) = steps.min_by(|a, b| a.0.total_cmp(&b.0)) else {
+                return levels;
+            };
             (levels[factor], sn) = (level, sn - loss);
         }
     };

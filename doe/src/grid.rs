@@ -19,7 +19,8 @@ impl<'a> Grid<'a> {
     }
 
     pub fn on(&self, keeps: impl Fn(u32) -> bool) -> Self {
-        let blocks = self.blocks.iter().copied().filter(|&block| keeps(self.played.round.blocks[block].instance));
+        let blocks =
+            self.blocks.iter().copied().filter(|&block| keeps(self.played.round.blocks[block].instance));
         Grid { played: self.played, blocks: blocks.collect() }
     }
 
@@ -50,7 +51,10 @@ impl<'a> Grid<'a> {
     pub fn failures(&self) -> Vec<usize> {
         let mut failures = vec![0; self.entries()];
         for (_, outcomes) in self.outcomes() {
-            failures.iter_mut().zip(outcomes).for_each(|(count, run)| *count += usize::from(run.value.is_none()));
+            failures
+                .iter_mut()
+                .zip(outcomes)
+                .for_each(|(count, run)| *count += usize::from(run.value.is_none()));
         }
         failures
     }

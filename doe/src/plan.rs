@@ -49,9 +49,11 @@ pub fn layout(study: &Study) -> Result<Layout, Error> {
     }
     let replicates = replicates(study);
     let (training, seeds) = confirming(study);
-    let confirming_blocks = (u64::from(training) + u64::from(study.test_instances)).saturating_mul(seeds.into());
+    let confirming_blocks =
+        (u64::from(training) + u64::from(study.test_instances)).saturating_mul(seeds.into());
     Ok(Layout {
-        design_runs: (u64::from(study.instances) * u64::from(replicates)).saturating_mul(settings.len() as u64),
+        design_runs: (u64::from(study.instances) * u64::from(replicates))
+            .saturating_mul(settings.len() as u64),
         confirmation_runs: confirming_blocks.saturating_mul(confirm::most_finalists(study)),
         array: design.name,
         form: design.form,
@@ -87,7 +89,8 @@ pub fn next_round(study: &Study, played: &[Played]) -> Result<Option<Round>, Err
         return crate::score::Scoring::new(study, played)?.entry_sn(last).map(|_| None);
     }
     let (training, seeds) = confirming(study);
-    let spaced = (0..training).map(|index| (u64::from(index) * u64::from(study.instances) / u64::from(training)) as u32);
+    let spaced = (0..training)
+        .map(|index| (u64::from(index) * u64::from(study.instances) / u64::from(training)) as u32);
     let pass = spaced.chain(study.instances..study.instances + study.test_instances);
     let serial = played.iter().map(|played| played.round.blocks.len() as u64).sum();
     let blocks = seeds::blocks(study.seed, serial, (0..seeds).flat_map(|_| pass.clone()));
@@ -105,7 +108,10 @@ fn confirming(study: &Study) -> (u32, u32) {
     match study.confirmation_replicates {
         _ if study.deterministic => (study.instances, 1),
         Some(seeds) => (study.instances, seeds.max(1)),
-        None => (training, study.replicates.max(FEWEST_CONFIRMING.div_ceil(all)).min(MOST_CONFIRMING / all).max(1)),
+        None => (
+            training,
+            study.replicates.max(FEWEST_CONFIRMING.div_ceil(all)).min(MOST_CONFIRMING / all).max(1),
+        ),
     }
 }
 
@@ -113,9 +119,9 @@ fn level_count(factor: &Factor) -> Result<usize, Error> {
     let name = &factor.name;
     match factor.levels() {
         None => Err(needs_budget(&format!("{name} is a range, but an array needs a list of levels"))),
-        Some(_) if factor.when.is_some() => {
-            Err(needs_budget(&format!("{name} has a condition, but an array needs every factor in every row")))
-        }
+        Some(_) if factor.when.is_some() => Err(needs_budget(&format!(
+            "{name} has a condition, but an array needs every factor in every row"
+        ))),
         Some([]) => Err(Error::Design(format!("{name} has no levels; list at least two"))),
         Some(levels) => Ok(levels.len()),
     }
@@ -133,10 +139,13 @@ fn seating_notes(factors: &[Factor], design: &Design) -> Vec<String> {
             1 => format!("a column of {} levels", seat.levels),
             merged => format!("{merged} merged columns that give {} levels", seat.levels),
         };
-        let repeated: Vec<String> = levels[..seat.levels % levels.len()].iter().map(ToString::to_string).collect();
+        let repeated: Vec<String> =
+            levels[..seat.levels % levels.len()].iter().map(ToString::to_string).collect();
         if !repeated.is_empty() {
             let repeated = repeated.join(", ");
-            notes.push(format!("{name} sits in {column}, filled up with dummy levels that repeat {repeated}."));
+            notes.push(format!(
+                "{name} sits in {column}, filled up with dummy levels that repeat {repeated}."
+            ));
         } else if seat.merged > 1 {
             notes.push(format!("{name} sits in {column}."));
         }

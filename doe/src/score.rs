@@ -179,7 +179,8 @@ fn distance(goal: Goal, best: f64, value: f64) -> f64 {
 /// The instance and value of every run that succeeded.
 pub(crate) fn finished(played: &[Played]) -> impl Iterator<Item = (u32, f64)> {
     played.iter().flat_map(|played| {
-        let blocks = played.round.blocks.iter().zip(played.outcomes.chunks(played.round.entries.len().max(1)));
+        let blocks =
+            played.round.blocks.iter().zip(played.outcomes.chunks(played.round.entries.len().max(1)));
         blocks.flat_map(|(block, runs)| runs.iter().filter_map(|run| Some((block.instance, (*run)?.value?))))
     })
 }
@@ -187,7 +188,9 @@ pub(crate) fn finished(played: &[Played]) -> impl Iterator<Item = (u32, f64)> {
 fn check_domain(goal: Goal, value: f64) -> Result<(), Error> {
     let fault = match goal {
         Goal::Maximize if value <= 0.0 => format!("{value}, but larger-is-better S/N needs values above 0"),
-        Goal::Minimize if value < 0.0 => format!("{value}, but smaller-is-better S/N needs values of 0 or more"),
+        Goal::Minimize if value < 0.0 => {
+            format!("{value}, but smaller-is-better S/N needs values of 0 or more")
+        }
         Goal::Maximize if value < 1.0 / LARGEST => format!("{value:e}, which is too small to square"),
         _ if value.abs() > LARGEST => format!("{value:e}, which is too large to square"),
         _ => return Ok(()),

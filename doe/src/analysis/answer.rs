@@ -42,7 +42,8 @@ impl FromStr for Pick {
     type Err = String;
 
     fn from_str(name: &str) -> Result<Self, String> {
-        let found = [Pick::Best, Pick::Economical].into_iter().find(|pick| pick.name().eq_ignore_ascii_case(name));
+        let found =
+            [Pick::Best, Pick::Economical].into_iter().find(|pick| pick.name().eq_ignore_ascii_case(name));
         found.ok_or_else(|| format!("{name:?} is not a pick; use best or economical"))
     }
 }
@@ -81,13 +82,18 @@ fn interval(estimate: Estimate) -> String {
 
 pub(super) fn best(study: &Study, confirmation: &Confirmation) -> Answer {
     let winner = &confirmation.contenders[confirmation.best];
-    let runs = format!("{} confirmation run{}", confirmation.runs, if confirmation.runs == 1 { "" } else { "s" });
+    let runs =
+        format!("{} confirmation run{}", confirmation.runs, if confirmation.runs == 1 { "" } else { "s" });
     let others = || confirmation.contenders.iter().filter(|&other| !std::ptr::eq(other, winner));
     let runner_up = others().max_by(|a, b| a.sn.total_cmp(&b.sn));
     let mut summary = match (&winner.gain, confirmation.baseline, runner_up) {
-        (Some(gain), Some(baseline), _) => {
-            over_baseline(study.goal, gain, confirmation.contenders[baseline].failed, confirmation.runs, &runs)
-        }
+        (Some(gain), Some(baseline), _) => over_baseline(
+            study.goal,
+            gain,
+            confirmation.contenders[baseline].failed,
+            confirmation.runs,
+            &runs,
+        ),
         (_, Some(_), _) => format!("The baseline remains the best setting: nothing beat it in {runs}"),
         (_, _, None) => format!("The best setting was the only finalist, and was checked in {runs}"),
         (_, _, Some(next)) if next.failed == confirmation.runs => {
@@ -95,9 +101,15 @@ pub(super) fn best(study: &Study, confirmation: &Confirmation) -> Answer {
         }
         (_, _, Some(next)) if next.shortfall.is_above_zero() => {
             let lead = next.shortfall;
-            format!("The best setting leads the next finalist by {}{} in {runs}", percent(lead.value), interval(lead))
+            format!(
+                "The best setting leads the next finalist by {}{} in {runs}",
+                percent(lead.value),
+                interval(lead)
+            )
         }
-        _ => format!("The best setting has the highest S/N ratio in {runs}, but its lead over the next finalist is within noise"),
+        _ => format!(
+            "The best setting has the highest S/N ratio in {runs}, but its lead over the next finalist is within noise"
+        ),
     };
     if winner.failed > 0 {
         summary += &format!("; it failed in {} of them itself", winner.failed);
@@ -113,13 +125,25 @@ fn over_baseline(goal: Goal, gain: &Gain, failed: usize, blocks: usize, runs: &s
     };
     let size = format!("{}{basis}{}", percent(gain.overall.value), interval(gain.overall));
     let sentence = match gain.verdict() {
-        _ if failed == blocks => return format!("The best setting beats the baseline, which failed in all of {runs}"),
+        _ if failed == blocks => {
+            return format!("The best setting beats the baseline, which failed in all of {runs}");
+        }
         Verdict::Better => format!("The best setting beats the baseline by {size} in {runs}"),
-        Verdict::WithinNoise => format!("The best setting's gain over the baseline is within noise: {size} in {runs}"),
-        Verdict::Worse => format!("The best setting is steadier than the baseline but worse on average: a gain of {size} in {runs}"),
-        Verdict::Untested => format!("The best setting gained {size} on the baseline in {runs}, too few to tell that from noise"),
+        Verdict::WithinNoise => {
+            format!("The best setting's gain over the baseline is within noise: {size} in {runs}")
+        }
+        Verdict::Worse => format!(
+            "The best setting is steadier than the baseline but worse on average: a gain of {size} in {runs}"
+        ),
+        Verdict::Untested => format!(
+            "The best setting gained {size} on the baseline in {runs}, too few to tell that from noise"
+        ),
     };
-    if failed > 0 { format!("{sentence}, counting a penalty for the {failed} that the baseline failed") } else { sentence }
+    if failed > 0 {
+        format!("{sentence}, counting a penalty for the {failed} that the baseline failed")
+    } else {
+        sentence
+    }
 }
 
 pub(super) fn economical(study: &Study, confirmation: &Confirmation) -> Option<Answer> {
@@ -127,14 +151,18 @@ pub(super) fn economical(study: &Study, confirmation: &Confirmation) -> Option<A
     let (contender, tolerance) = (&confirmation.contenders[entry], percent(study.tolerance));
     let tolerance = tolerance.replace(".00%", "%").replace(".0%", "%");
     let summary = if entry == confirmation.best {
-        format!("No cheaper setting was confirmed within {tolerance} of the best, so the economical setting is the best one.")
+        format!(
+            "No cheaper setting was confirmed within {tolerance} of the best, so the economical setting is the best one."
+        )
     } else {
         let quality = match contender.shortfall.value {
             shortfall if shortfall > 0.0 => format!("is {} worse than the best", percent(shortfall)),
             _ => "is on average no worse than the best".to_owned(),
         };
         let saving = confirmation.saving().map_or(String::new(), |saving| percent(saving) + " ");
-        format!("The economical setting takes {saving}less effort and {quality}, confirmed within the tolerance of {tolerance}.")
+        format!(
+            "The economical setting takes {saving}less effort and {quality}, confirmed within the tolerance of {tolerance}."
+        )
     };
     Some(Answer { setting: contender.setting.clone(), summary })
 }

@@ -45,8 +45,10 @@ impl Confirmation {
         let (ratios, failures) = (scoring.sn_of(&grid)?, grid.failures());
         let baseline = entries.iter().position(|entry| entry.roles.contains(&Role::Baseline));
         // On a tie there is no reason to leave the baseline.
-        let order = baseline.into_iter().chain(0..entries.len()).filter(|&entry| failures[entry] < grid.blocks());
-        let Some(best) = order.reduce(|best, entry| if ratios[entry] > ratios[best] { entry } else { best }) else {
+        let order =
+            baseline.into_iter().chain(0..entries.len()).filter(|&entry| failures[entry] < grid.blocks());
+        let Some(best) = order.reduce(|best, entry| if ratios[entry] > ratios[best] { entry } else { best })
+        else {
             return Ok(None);
         };
 
@@ -62,7 +64,8 @@ impl Confirmation {
         let pairs = (entries.len() * (entries.len() - 1) / 2) as f64;
         let contender = |entry: usize| {
             let (shortfall, spread) = behind(entry);
-            let values: Vec<f64> = grid.outcomes().filter_map(|(_, mut runs)| runs.nth(entry)?.value).collect();
+            let values: Vec<f64> =
+                grid.outcomes().filter_map(|(_, mut runs)| runs.nth(entry)?.value).collect();
             Contender {
                 setting: entries[entry].setting.clone(),
                 roles: entries[entry].roles.clone(),
@@ -71,17 +74,22 @@ impl Confirmation {
                 value: (!values.is_empty()).then(|| statistics::mean(&values)),
                 effort: efforts.as_ref().map(|efforts| efforts[entry]),
                 failed: failures[entry],
-                gain: baseline.filter(|&base| base != entry).map(|base| Gain::of(study, &grid, scoring, entry, base)),
+                gain: baseline
+                    .filter(|&base| base != entry)
+                    .map(|base| Gain::of(study, &grid, scoring, entry, base)),
                 shortfall: Estimate::new(shortfall, spread.map(|spread| spread.margin(pairs))),
             }
         };
 
         let economical = efforts.as_ref().map(|efforts| {
-            let cheaper: Vec<usize> = (0..entries.len()).filter(|&entry| efforts[entry] < efforts[best]).collect();
+            let cheaper: Vec<usize> =
+                (0..entries.len()).filter(|&entry| efforts[entry] < efforts[best]).collect();
             let is_confirmed = |&entry: &usize| {
                 let (shortfall, spread) = behind(entry);
                 failures[entry] <= failures[best]
-                    && spread.is_some_and(|spread| shortfall + spread.bound(cheaper.len() as f64) <= study.tolerance)
+                    && spread.is_some_and(|spread| {
+                        shortfall + spread.bound(cheaper.len() as f64) <= study.tolerance
+                    })
             };
             let confirmed = cheaper.iter().copied().filter(is_confirmed);
             confirmed.min_by(|&a, &b| efforts[a].total_cmp(&efforts[b])).unwrap_or(best)

@@ -104,10 +104,13 @@ impl Experiment {
     pub(crate) fn of_round(study: &Study, played: &Played, scoring: &Scoring) -> Result<Option<Self>, Error> {
         let grid = Grid::new(played, scoring);
         let space = &study.space;
-        let levels_of = |setting| (0..space.factors.len()).map(|factor| space.level_of(factor, setting)).collect();
+        let levels_of =
+            |setting| (0..space.factors.len()).map(|factor| space.level_of(factor, setting)).collect();
         let levels: Option<Vec<Vec<usize>>> =
             played.round.entries.iter().map(|entry| levels_of(&entry.setting)).collect();
-        let Some(levels) = levels.filter(|levels| grid.blocks() > 0 && !levels.is_empty()) else { return Ok(None) };
+        let Some(levels) = levels.filter(|levels| grid.blocks() > 0 && !levels.is_empty()) else {
+            return Ok(None);
+        };
         let listed = |factor: &crate::Factor| Levels {
             name: factor.name.clone(),
             levels: factor.levels().unwrap_or_default().to_vec(),
@@ -116,7 +119,8 @@ impl Experiment {
         let frame = Frame::new(&factors, &levels);
 
         let ratios = scoring.sn_of(&grid)?;
-        let pseudo = grid.table(|instance, value| scoring.loss(instance, value)).jackknife(|loss| scoring.sn(loss));
+        let pseudo =
+            grid.table(|instance, value| scoring.loss(instance, value)).jackknife(|loss| scoring.sn(loss));
         let sn = frame.adjusted(&ratios, Replicates::Blocks { table: &pseudo, per_run: false });
         let responses = grid.table(|instance, value| scoring.response(instance, value));
         let means = responses.means();
@@ -134,9 +138,9 @@ impl Experiment {
             failed: failures[row],
         };
         let mut experiment = frame.conclude(factors, (0..levels.len()).map(row).collect(), sn, mean);
-        experiment.effort = efforts
-            .zip(effort_means)
-            .map(|(table, means)| frame.adjusted(&means, Replicates::Blocks { table: &table, per_run: true }));
+        experiment.effort = efforts.zip(effort_means).map(|(table, means)| {
+            frame.adjusted(&means, Replicates::Blocks { table: &table, per_run: true })
+        });
         Ok(Some(experiment))
     }
 

@@ -32,11 +32,15 @@ pub struct Pair {
 
 /// The gain of the first setting over the second; absent when no run succeeded.
 pub fn paired_gain(goal: Goal, pairs: &[Pair]) -> Option<Gain> {
-    let values = pairs.iter().flat_map(|pair| [pair.first, pair.second].map(|value| Some((pair.instance, value?))));
+    let values =
+        pairs.iter().flat_map(|pair| [pair.first, pair.second].map(|value| Some((pair.instance, value?))));
     let scoring = Scoring::relative(goal, values.flatten());
     let (mut costs, mut sizes) = (Table::new(2), Vec::new());
     for pair in pairs.iter().filter(|pair| scoring.reference(pair.instance).is_some()) {
-        costs.push(pair.instance, [pair.first, pair.second].map(|value| scoring.cost(pair.instance, value)).into_iter());
+        costs.push(
+            pair.instance,
+            [pair.first, pair.second].map(|value| scoring.cost(pair.instance, value)).into_iter(),
+        );
         sizes.push(scoring.size(pair.instance, pair.second));
     }
     let comparison = Comparison { entry: 0, other: 1, comparisons: 1.0, is_exact: false };
@@ -60,7 +64,8 @@ impl Gain {
         };
         let test = grid.on(|instance| instance >= study.instances);
         let on_test = (test.blocks() > 0).then(|| gain_on(&test));
-        let on_test = on_test.map(|gain| if gain.instances > 1 { gain.across_instances } else { gain.overall });
+        let on_test =
+            on_test.map(|gain| if gain.instances > 1 { gain.across_instances } else { gain.overall });
         Gain { on_test, ..gain_on(grid) }
     }
 }
@@ -77,7 +82,10 @@ impl Comparison {
         let difference = costs.difference(self.other, self.entry);
         let means = difference.instance_means();
         Gain {
-            overall: estimate(difference.mean(), if self.is_exact { Some(Spread::NONE) } else { difference.spread() }),
+            overall: estimate(
+                difference.mean(),
+                if self.is_exact { Some(Spread::NONE) } else { difference.spread() },
+            ),
             across_instances: estimate(statistics::mean(&means), statistics::spread(&means)),
             on_test: None,
             wins: means.iter().filter(|&&mean| mean > 0.0).count(),

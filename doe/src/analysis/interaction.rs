@@ -14,7 +14,12 @@ pub struct Interaction {
 }
 
 /// The strongest first.
-pub(super) fn estimable(rows: &[Vec<usize>], levels: &[usize], sn: &[f64], fit: &Response) -> Vec<Interaction> {
+pub(super) fn estimable(
+    rows: &[Vec<usize>],
+    levels: &[usize],
+    sn: &[f64],
+    fit: &Response,
+) -> Vec<Interaction> {
     let varying = || (0..levels.len()).filter(|&factor| levels[factor] > 1);
     let pairs = varying().flat_map(|a| varying().filter(move |&b| a < b).map(move |b| [a, b]));
     let has_room = |&[a, b]: &[usize; 2]| (levels[a] - 1) * (levels[b] - 1) <= fit.residual.squares.df;
@@ -48,10 +53,17 @@ pub(crate) fn are_proportional(
     both.iter().enumerate().all(|(cell, count): (usize, &usize)| count * rows.len() == expected(cell))
 }
 
-fn estimate(rows: &[Vec<usize>], levels: &[usize], sn: &[f64], fit: &Response, [a, b]: [usize; 2]) -> Interaction {
+fn estimate(
+    rows: &[Vec<usize>],
+    levels: &[usize],
+    sn: &[f64],
+    fit: &Response,
+    [a, b]: [usize; 2],
+) -> Interaction {
     let mut members = vec![vec![Vec::new(); levels[b]]; levels[a]];
     rows.iter().zip(sn).for_each(|(row, &sn)| members[row[a]][row[b]].push(sn));
-    let cells: Vec<Vec<f64>> = members.iter().map(|line| line.iter().map(|cell| mean(cell)).collect()).collect();
+    let cells: Vec<Vec<f64>> =
+        members.iter().map(|line| line.iter().map(|cell| mean(cell)).collect()).collect();
     let level = |factor: usize, row: &[usize]| fit.effects[factor].levels[row[factor]].value;
     let departure = |row: &Vec<usize>| cells[row[a]][row[b]] - level(a, row) - level(b, row) + fit.grand_mean;
     let sum = rows.iter().map(departure).map(|departure| departure * departure).sum();

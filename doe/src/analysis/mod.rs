@@ -51,7 +51,8 @@ pub fn analyse(study: &Study, played: &[Played]) -> Analysis {
     }
     let scoring = Scoring::relative(study.goal, crate::score::finished(played));
     let confirmation = confirmed.filter(|_| analysis.confirmation.is_some());
-    analysis.instances = overview::instances(study, played, confirmation.map(|index| &played[index]), &scoring);
+    analysis.instances =
+        overview::instances(study, played, confirmation.map(|index| &played[index]), &scoring);
     analysis.rounds = played.iter().map(|played| overview::round(played, &scoring)).collect();
     if study.measures_effort {
         analysis.tradeoffs = overview::tradeoffs(study, played, confirmation, &scoring);
@@ -76,10 +77,15 @@ impl Analysis {
             _ if pick == Pick::Economical && self.best.is_some() => {
                 "its runs report no effort, so there is no economical setting; pick the best one"
             }
-            Some(_) if self.rounds.iter().all(|round| round.finished == round.failed) && self.rounds[0].failed > 0 => {
+            Some(_)
+                if self.rounds.iter().all(|round| round.finished == round.failed)
+                    && self.rounds[0].failed > 0 =>
+            {
                 "every run failed"
             }
-            Some(last) if last.phase == Phase::Confirmation && is_complete(last) => "every confirmation run failed",
+            Some(last) if last.phase == Phase::Confirmation && is_complete(last) => {
+                "every confirmation run failed"
+            }
             _ => "no setting has been confirmed yet",
         };
         reason.to_owned()
@@ -93,14 +99,18 @@ impl Analysis {
         if let Some(array) = played.first().filter(|first| first.round.phase == Phase::Design) {
             let scoring = Scoring::new(study, &played[..1])?;
             self.experiment = Experiment::of_round(study, array, &scoring)?;
-            if let (Some(experiment), Some(confirmation), Some(index)) = (&self.experiment, &self.confirmation, confirmed) {
-                self.prediction = prediction::check(study, experiment, &scoring, &played[index], confirmation);
+            if let (Some(experiment), Some(confirmation), Some(index)) =
+                (&self.experiment, &self.confirmation, confirmed)
+            {
+                self.prediction =
+                    prediction::check(study, experiment, &scoring, &played[index], confirmation);
             }
         } else if confirmed.is_none() {
             Scoring::new(study, played)?;
         }
         self.best = self.confirmation.as_ref().map(|confirmation| answer::best(study, confirmation));
-        self.economical = self.confirmation.as_ref().and_then(|confirmation| answer::economical(study, confirmation));
+        self.economical =
+            self.confirmation.as_ref().and_then(|confirmation| answer::economical(study, confirmation));
         Ok(())
     }
 }

@@ -56,9 +56,12 @@ pub(super) fn instances(
         near_zero: scoring.reference(instance).is_some_and(|reference| reference.near_zero),
         ..InstanceResult::default()
     };
-    let mut results: Vec<InstanceResult> = (0..study.instances + study.test_instances).map(unplayed).collect();
+    let mut results: Vec<InstanceResult> =
+        (0..study.instances + study.test_instances).map(unplayed).collect();
     for played in played {
-        for (block, runs) in played.round.blocks.iter().zip(played.outcomes.chunks(played.round.entries.len())) {
+        for (block, runs) in
+            played.round.blocks.iter().zip(played.outcomes.chunks(played.round.entries.len()))
+        {
             if let Some(result) = results.get_mut(block.instance as usize) {
                 result.runs += runs.iter().flatten().count() as u64;
                 result.failed += runs.iter().flatten().filter(|run| run.value.is_none()).count() as u64;
@@ -77,7 +80,9 @@ pub(super) fn instances(
         for runs in contenders {
             let finished: Vec<f64> = runs.iter().flatten().copied().collect();
             result.values.push((!finished.is_empty()).then(|| mean(&finished)));
-            result.deviations.push(mean(&runs.iter().map(|&run| scoring.cost(instance, run)).collect::<Vec<_>>()));
+            result
+                .deviations
+                .push(mean(&runs.iter().map(|&run| scoring.cost(instance, run)).collect::<Vec<_>>()));
         }
     }
     results
@@ -93,13 +98,25 @@ pub(super) fn round(played: &Played, scoring: &Scoring) -> RoundResult {
         planned: played.outcomes.len() as u64,
         finished: finished().count() as u64,
         failed: finished().filter(|run| run.value.is_none()).count() as u64,
-        deviations: means.iter().copied().reduce(f64::min).filter(|_| grid.blocks() > 0).map(|best| (best, mean(&means))),
+        deviations: means
+            .iter()
+            .copied()
+            .reduce(f64::min)
+            .filter(|_| grid.blocks() > 0)
+            .map(|best| (best, mean(&means))),
     }
 }
 
 /// Rounds may meet different instances, so efforts are put on the scale of the average instance.
-pub(super) fn tradeoffs(study: &Study, played: &[Played], confirmed: Option<usize>, scoring: &Scoring) -> Vec<Tradeoff> {
-    let shown = |&(index, played): &(usize, &Played)| played.round.phase != Phase::Confirmation || Some(index) == confirmed;
+pub(super) fn tradeoffs(
+    study: &Study,
+    played: &[Played],
+    confirmed: Option<usize>,
+    scoring: &Scoring,
+) -> Vec<Tradeoff> {
+    let shown = |&(index, played): &(usize, &Played)| {
+        played.round.phase != Phase::Confirmation || Some(index) == confirmed
+    };
     let mut usual: BTreeMap<u32, (f64, f64)> = BTreeMap::new();
     let mut rounds = Vec::new();
     for (index, played) in played.iter().enumerate().filter(shown) {
@@ -109,12 +126,17 @@ pub(super) fn tradeoffs(study: &Study, played: &[Played], confirmed: Option<usiz
             let (sum, count) = usual.entry(instance).or_default();
             (*sum, *count) = (*sum + mean(block), *count + 1.0);
         }
-        rounds.push((Some(index) == confirmed, efforts, grid.table(|instance, value| scoring.cost(instance, value))));
+        rounds.push((
+            Some(index) == confirmed,
+            efforts,
+            grid.table(|instance, value| scoring.cost(instance, value)),
+        ));
     }
     let everywhere = mean(&usual.values().map(|(sum, count)| sum / count).collect::<Vec<_>>());
     let mut points = Vec::new();
     for (is_confirmation, efforts, costs) in rounds {
-        let here: Vec<f64> = efforts.iter().map(|(instance, _)| usual[&instance].0 / usual[&instance].1).collect();
+        let here: Vec<f64> =
+            efforts.iter().map(|(instance, _)| usual[&instance].0 / usual[&instance].1).collect();
         let scale = if mean(&here) > 0.0 { everywhere / mean(&here) } else { 1.0 };
         let pairs = efforts.means().into_iter().zip(costs.means()).enumerate();
         points.extend(pairs.map(|(entry, (effort, deviation))| Tradeoff {
@@ -124,6 +146,9 @@ pub(super) fn tradeoffs(study: &Study, played: &[Played], confirmed: Option<usiz
         }));
     }
     let stride = points.len().div_ceil(MOST_POINTS).max(1);
-    let kept = points.into_iter().enumerate().filter(|(index, point)| index % stride == 0 || point.contender.is_some());
+    let kept = points
+        .into_iter()
+        .enumerate()
+        .filter(|(index, point)| index % stride == 0 || point.contender.is_some());
     kept.map(|(_, point)| point).collect()
 }

@@ -73,7 +73,8 @@ impl Response {
         let (weight, noise) = match replicates {
             Replicates::Blocks { table, per_run } => {
                 let (blocks, noise) = (table.blocks() as f64, table.noise());
-                let per_row = [noise.between_seeds, noise.between_instances].map(|part| part.times(1.0 / blocks));
+                let per_row =
+                    [noise.between_seeds, noise.between_instances].map(|part| part.times(1.0 / blocks));
                 (if per_run { blocks } else { 1.0 }, Some(per_row))
             }
             Replicates::None => (1.0, None),
@@ -91,11 +92,15 @@ impl Response {
                 share: (is_between_rows && total.sum > 0.0).then(|| squares.sum / total.sum),
                 f: test.map(|(f, _)| f),
                 p: test.map(|(_, p)| p),
-                p_across_instances: across.filter(|_| is_between_rows).and_then(|across| Some(squares.test(across)?.1)),
+                p_across_instances: across
+                    .filter(|_| is_between_rows)
+                    .and_then(|across| Some(squares.test(across)?.1)),
             }
         };
-        let within = |squares: Squares, is_tested| (squares.df > 0).then(|| source(squares, is_tested, false));
-        let row_spread = error.and_then(|error| Some(Spread { error: error.mean()?.sqrt(), df: error.df as f64 }));
+        let within =
+            |squares: Squares, is_tested| (squares.df > 0).then(|| source(squares, is_tested, false));
+        let row_spread =
+            error.and_then(|error| Some(Spread { error: error.mean()?.sqrt(), df: error.df as f64 }));
         let row_margin = row_spread.map(|spread| spread.margin(1.0));
         let deltas: Vec<f64> = means.iter().map(|levels| span(levels)).collect();
         let slack = slack(values);

@@ -28,7 +28,9 @@ impl<'a> Additive<'a> {
             rows.iter().filter(|row| row[factor] == level).count() as f64 / rows.len() as f64
         };
         let mut terms: Vec<Term> = Vec::new();
-        for (factor, level) in levels.iter().enumerate().flat_map(|(f, &count)| (1..count).map(move |l| (f, l))) {
+        for (factor, level) in
+            levels.iter().enumerate().flat_map(|(f, &count)| (1..count).map(move |l| (f, l)))
+        {
             let share = share(factor, level);
             let column = rows.iter().map(|row| f64::from(row[factor] == level) - share).collect();
             extend(&mut terms, factor, level, column);
@@ -43,13 +45,20 @@ impl<'a> Additive<'a> {
         };
         let basis_of = |factor: usize| orthonormal(own(factor).map(|term| term.weights.clone()));
         let factors = 0..levels.len();
-        Additive { rows, effects: factors.clone().map(effects_of).collect(), bases: factors.map(basis_of).collect() }
+        Additive {
+            rows,
+            effects: factors.clone().map(effects_of).collect(),
+            bases: factors.map(basis_of).collect(),
+        }
     }
 
     /// Each level's departure from the grand mean, by factor.
     pub fn effects(&self, response: &[f64]) -> Vec<Vec<f64>> {
         let centred = centred(response);
-        self.effects.iter().map(|levels| levels.iter().map(|weights| dot(weights, &centred)).collect()).collect()
+        self.effects
+            .iter()
+            .map(|levels| levels.iter().map(|weights| dot(weights, &centred)).collect())
+            .collect()
     }
 
     pub fn predict(&self, response: &[f64], levels: &[usize]) -> f64 {
@@ -70,11 +79,15 @@ impl<'a> Additive<'a> {
         let rounding = 1e-20 * dot(&centred, &centred);
         let part = |sum: f64, df: usize| Squares { sum: if sum > rounding { sum } else { 0.0 }, df };
         let explained = |basis: &Vec<Vec<f64>>| {
-            part(basis.iter().map(|axis| dot(axis, &centred)).map(|length| length * length).sum(), basis.len())
+            part(
+                basis.iter().map(|axis| dot(axis, &centred)).map(|length| length * length).sum(),
+                basis.len(),
+            )
         };
         let factors: Vec<Squares> = self.bases.iter().map(explained).collect();
         let effects = self.effects(response);
-        let fitted = |row: &[usize]| effects.iter().zip(row).map(|(effects, &level)| effects[level]).sum::<f64>();
+        let fitted =
+            |row: &[usize]| effects.iter().zip(row).map(|(effects, &level)| effects[level]).sum::<f64>();
         let left: Vec<f64> = self.rows.iter().zip(&centred).map(|(row, value)| value - fitted(row)).collect();
         let used: usize = factors.iter().map(|factor| factor.df).sum();
         (factors, part(dot(&left, &left), self.rows.len().saturating_sub(1 + used)))
@@ -89,7 +102,10 @@ fn extend(terms: &mut Vec<Term>, factor: usize, level: usize, column: Vec<f64>) 
     let novelty = dot(&weights, &weights);
     if novelty > 1e-8 && terms.len() + 1 < column.len() {
         weights.iter_mut().for_each(|weight| *weight /= novelty);
-        terms.iter_mut().zip(&overlaps).for_each(|(term, overlap)| add(&mut term.weights, -overlap, &weights));
+        terms
+            .iter_mut()
+            .zip(&overlaps)
+            .for_each(|(term, overlap)| add(&mut term.weights, -overlap, &weights));
         terms.push(Term { factor, level, column, weights });
     }
 }

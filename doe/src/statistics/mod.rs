@@ -125,9 +125,13 @@ mod tests {
     #[test]
     fn margins_match_the_t_table() {
         let margin = |df, comparisons| Spread { error: 1.0, df }.margin(comparisons);
-        for (df, comparisons, table) in
-            [(1.0, 1.0, 12.706), (10.0, 1.0, 2.228), (10.0, 5.0, 3.169), (1e7, 1.0, 1.960), (1e7, 1e12, 6.582)]
-        {
+        for (df, comparisons, table) in [
+            (1.0, 1.0, 12.706),
+            (10.0, 1.0, 2.228),
+            (10.0, 5.0, 3.169),
+            (1e7, 1.0, 1.960),
+            (1e7, 1e12, 6.582),
+        ] {
             assert!((margin(df, comparisons) - table).abs() < 0.01, "{df} {comparisons}");
         }
     }

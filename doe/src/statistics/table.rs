@@ -73,7 +73,8 @@ impl Table {
             }
             centre(&mut local);
             between_instances += blocks.len() as f64 * squared_distance(&local, 0.0, &overall);
-            between_seeds += blocks.iter().map(|block| squared_distance(block, mean(block), &local)).sum::<f64>();
+            between_seeds +=
+                blocks.iter().map(|block| squared_distance(block, mean(block), &local)).sum::<f64>();
         }
         let rounding = 1e-24 * self.cells.iter().map(|cell| cell * cell).sum::<f64>();
         let part = |sum: f64, df: usize| Squares {
