@@ -1,6 +1,9 @@
 //! The multi-period bid generation problem and its solver.
 
+mod answer;
 mod check;
+mod generate;
+mod milp;
 mod model;
 mod reach;
 mod read;
@@ -8,8 +11,11 @@ pub mod solver;
 mod validate;
 mod write;
 
+pub use answer::Answer;
 pub use check::{Broken, Totals, check, check_routes};
+pub use generate::{Recipe, Size, Windows, generate, generate_from};
+pub use milp::milp;
 pub use model::{Action, Depot, Instance, Place, Plan, Request, Route, Stop};
-pub use read::{Coordinates, Hours, ReadOptions, parse_instance};
+pub use read::{Assignment, Coordinates, Hours, ReadOptions, parse_instance, parse_parameters, parse_plan};
 pub use text::Error;
 pub use validate::{MAX_FILE_BYTES, MAX_REQUESTS};

@@ -92,12 +92,12 @@ impl Instance {
         }
         let (from, to) = (self.position(from), self.position(to));
         let distance = if self.geographic { great_circle(from, to) } else { straight_line(from, to) };
-        self.speed.map_or(distance, |speed| distance * 60.0 / speed)
+        self.speed.map_or(distance, |speed| distance * (60.0 / speed))
     }
 
     /// Whether [`Instance::leg`] is the plain distance between two positions.
     pub fn is_euclidean(&self) -> bool {
-        self.travel.is_none() && !self.geographic && self.speed.is_none()
+        self.travel.is_none() && !self.geographic && self.speed.is_none_or(|speed| speed == 60.0)
     }
 
     pub fn position(&self, node: usize) -> (f64, f64) {

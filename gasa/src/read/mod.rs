@@ -4,10 +4,15 @@ mod benchmark;
 mod clock;
 mod json;
 mod options;
+mod parameters;
+mod plan;
+mod sheet;
 
 use std::path::Path;
 
 pub use options::{Coordinates, Hours, ReadOptions};
+pub use parameters::{Assignment, parse_parameters};
+pub use plan::parse_plan;
 
 use crate::validate::validate;
 use crate::{Error, Instance};
@@ -33,6 +38,9 @@ pub fn parse_instance(file_name: &str, bytes: &[u8], options: &ReadOptions) -> R
 }
 
 fn draft(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Draft, Error> {
+    if text::Table::is_workbook(bytes) {
+        return sheet::instance(bytes, name, options);
+    }
     let (text, note) = text::decode_in_place(bytes)?;
     let mut draft = if json::is_json(&text) {
         json::instance(&text, name)?
@@ -41,7 +49,7 @@ fn draft(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Draft, Error
     } else if benchmark::is_li_lim(&text) {
         benchmark::li_lim(&text, name)?
     } else {
-        return Err(Error::new("this is not a JSON, Li & Lim or Sartori & Buriol instance"));
+        return sheet::instance(bytes, name, options);
     };
     draft.notes.extend(note);
     if options.has_csv_only_options() {

@@ -33,6 +33,9 @@ pub(super) fn parse<T: DeserializeOwned>(text: &str) -> Result<T, Error> {
     })
 }
 
+/// A bracket alone could open a TOML table or a sheet's title.
 pub(super) fn is_json(text: &str) -> bool {
-    ["{", "[{", "[\n", "[]", "//", "/*"].iter().any(|opening| text.trim_start().starts_with(opening))
+    let text = text.trim_start();
+    let is_list = text.strip_prefix('[').is_some_and(|rest| rest.trim_start().starts_with(['{', ']']));
+    is_list || ["{", "//", "/*"].iter().any(|opening| text.starts_with(opening))
 }

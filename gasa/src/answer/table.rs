@@ -1,0 +1,115 @@
+//! The answer as text for a terminal.
+
+use std::fmt::{self, Display, Formatter};
+
+use text::printable;
+
+use super::{Answer, Schedule};
+
+impl Display for Answer<'_> {
+    fn fmt(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let (name, routes) = (printable(&self.instance.name), self.routes.len());
+        let plural = if routes == 1 { "" } else { "s" };
+        writeln!(
+            out,
+            "{name}: profit {:.2}, {}, {routes} route{plural}\n",
+            self.profit,
+            self.length(self.distance)
+        )?;
+        self.write_bid(out)?;
+        self.routes.iter().try_for_each(|route| self.write_route(out, route))
+    }
+}
+
+impl Answer<'_> {
+    fn write_bid(&self, out: &mut Formatter<'_>) -> fmt::Result {
+        let selective = self.instance.requests.iter().filter(|request| !request.reserved).count();
+        match (self.bid.len(), selective) {
+            (_, 0) => return writeln!(out, "No bid: every request is reserved."),
+            (0, _) => return writeln!(out, "Bid for none of the {selective} selective requests."),
+            (chosen, _) => writeln!(out, "Bid for {chosen} of the {selective} selective requests:")?,
+        }
+        let money = |amount: Option<f64>| amount.map_or("-".to_owned(), |amount| format!("{amount:.2}"));
+        let rows = self.bid.iter().map(|offer| {
+            let margin = offer.marginal_cost.map(|cost| offer.price - cost);
+            let request = printable(offer.request).into_owned();
+            [
+                request,
+                offer.period.to_string(),
+                money(Some(offer.price)),
+                money(offer.marginal_cost),
+                money(margin),
+            ]
+        });
+        write_table(out, ["request", "period", "price", "marginal cost", "margin"], 1, rows)?;
+        writeln!(
+            out,
+            "The marginal cost is the break-even price: what the route would save without that request."
+        )?;
+        if self.bid.iter().any(|offer| offer.marginal_cost.is_none()) {
+            writeln!(
+                out,
+                "A dash marks a request whose stops are a short cut that its route cannot do without."
+            )?;
+        }
+        Ok(())
+    }
+
+    fn write_route(&self, out: &mut Formatter<'_>, route: &Schedule<'_>) -> fmt::Result {
+        let (leaves, returns) = (self.time(route.departure), self.time(route.back));
+        let Schedule { period, vehicle, distance, .. } = route;
+        writeln!(
+            out,
+            "\nPeriod {period}, vehicle {vehicle}: leaves {leaves}, returns {returns}, {}",
+            self.length(*distance)
+        )?;
+        let rows = route.stops.iter().map(|call| {
+            let place = self.instance.place(call.action.node(call.index));
+            let kind = if self.instance.requests[call.index].reserved { "reserved" } else { "bid" };
+            [
+                printable(call.request).into_owned(),
+                kind.to_owned(),
+                call.action.to_string(),
+                self.time(call.arrival),
+                self.time(call.start),
+                self.time(place.latest),
+                call.load.to_string(),
+            ]
+        });
+        write_table(out, ["request", "kind", "action", "arrival", "start", "latest", "load"], 3, rows)
+    }
+
+    /// A clock time where a speed says that times are minutes.
+    pub(super) fn time(&self, time: f64) -> String {
+        let minutes = time.round() as u64;
+        match self.instance.speed {
+            Some(_) if time >= 0.0 => format!("{:02}:{:02}", minutes / 60, minutes % 60),
+            _ => format!("{time:.1}"),
+        }
+    }
+
+    pub(super) fn length(&self, distance: f64) -> String {
+        let is_in_minutes =
+            self.instance.geographic || self.instance.speed.is_some_and(|speed| speed != 60.0);
+        format!("distance {distance:.2}{}", if is_in_minutes { " minutes" } else { "" })
+    }
+}
+
+/// The first `words` columns are aligned left, and the numbers after them right.
+fn write_table<const N: usize>(
+    out: &mut Formatter<'_>,
+    header: [&str; N],
+    words: usize,
+    rows: impl Iterator<Item = [String; N]>,
+) -> fmt::Result {
+    let rows: Vec<[String; N]> = [header.map(str::to_owned)].into_iter().chain(rows).collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    for row in &rows {
+        for (column, (cell, width)) in row.iter().zip(widths).enumerate() {
+            if column < words { write!(out, "  {cell:<width$}")? } else { write!(out, "  {cell:>width$}")? }
+        }
+        writeln!(out)?;
+    }
+    Ok(())
+}
