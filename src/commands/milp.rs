@@ -1,10 +1,25 @@
 //! `orthotune milp`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use super::solve::instance::{InstanceFile, protect};
+use crate::output;
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`milp` is not built yet")
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  orthotune milp week.json -o week.lp")]
+pub struct Args {
+    #[command(flatten)]
+    instance: InstanceFile,
+    /// The LP file to write [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    protect(&args.instance.path, args.output.as_deref())?;
+    let model =
+        gasa::milp(&args.instance.read()?).map_err(|error| error.in_file(args.instance.path.display()))?;
+    output::emit(args.output.as_deref(), model)?;
+    Ok(ExitCode::SUCCESS)
 }

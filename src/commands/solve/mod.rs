@@ -1,5 +1,7 @@
 //! `orthotune solve`.
 
+pub(super) mod instance;
+
 use std::process::ExitCode;
 
 #[derive(clap::Args)]
