@@ -5,7 +5,11 @@
 
 use serde::Serialize;
 
+use super::cube::{Cube, Point};
+use super::model::{Model, Tried};
 use crate::{Phase, Played, Setting, Study, Value};
+
+const POINTS: usize = 9;
 
 /// Effects and the prediction are absent until a round has finished with results to fit.
 #[derive(Clone, Debug, Default, PartialEq, Serialize)]
@@ -60,6 +64,84 @@ pub struct Prediction {
 }
 
 /// Works on partial data too: rounds that are not complete are left out.
-pub fn summary(_study: &Study, _played: &[Played]) -> Summary {
-    Summary::default()
+pub fn summary(study: &Study, played: &[Played]) -> Summary {
+    let Some(cube) = Cube::new(study).filter(|cube| !cube.axes.is_empty()) else { return Summary::default() };
+    let Some(model) = Model::fit(study, &cube, played) else { return Summary::default() };
+    let leader = model.leader();
+    let view = View { least: model.loss(&leader), tried: model.tried(), model: &model, leader };
+    let mut effects: Vec<Effect> = (0..cube.axes.len()).map(|factor| view.effect(factor)).collect();
+    let total: f64 = effects.iter().map(|effect| effect.share).sum();
+    effects.iter_mut().for_each(|effect| effect.share /= total.max(f64::MIN_POSITIVE));
+    let baseline = study.baseline.as_ref().and_then(|baseline| cube.locate(baseline));
+    let prediction = Prediction {
+        setting: study.space.decode(&view.leader.unit),
+        baseline_excess: baseline.map(|baseline| view.excess(&baseline)),
+    };
+    Summary { effects, progress: view.progress(played), prediction: Some(prediction) }
+}
+
+struct View<'a> {
+    model: &'a Model<'a>,
+    tried: Vec<Tried<'a>>,
+    leader: Point,
+    least: f64,
+}
+
+impl View<'_> {
+    /// With its standard error.
+    fn excess(&self, point: &Point) -> (f64, f64) {
+        let (gap, error) =
+            (self.model.loss(point) - self.least, self.model.surface.error(point, &self.leader));
+        let excess = |gap: f64| self.model.excess(gap);
+        (excess(gap), (excess(gap + error) - excess(gap - error)) / 2.0)
+    }
+
+    /// Its share is still the plain variance of the losses.
+    fn effect(&self, factor: usize) -> Effect {
+        let cube = self.model.cube;
+        let name = &cube.space.factors[factor].name;
+        let active = self.leader.active[factor];
+        let with_factor = self.tried.iter().filter(|tried| tried.point.active[factor]);
+        let best_with_factor = with_factor.min_by(|left, right| left.loss.total_cmp(&right.loss));
+        let from = if active { Some(&self.leader) } else { best_with_factor.map(|tried| tried.point) };
+        let (mut points, mut losses) = (Vec::<EffectPoint>::new(), Vec::new());
+        for place in cube.axes[factor].grid(POINTS) {
+            let Some(point) = from.and_then(|from| cube.moved(from, factor, place)) else { continue };
+            let Some(level) = cube.space.decode(&point.unit).remove(name) else { continue };
+            if points.last().is_none_or(|last| last.level != level) {
+                let (excess, error) = self.excess(&point);
+                points.push(EffectPoint { level, excess, error });
+                losses.push(self.model.loss(&point));
+            }
+        }
+        let count = losses.len().max(1) as f64;
+        let mean = losses.iter().sum::<f64>() / count;
+        let share = losses.iter().map(|loss| (loss - mean) * (loss - mean)).sum::<f64>() / count;
+        Effect { factor: name.clone(), active, share, points }
+    }
+
+    fn progress(&self, played: &[Played]) -> Vec<Progress> {
+        let mut runs = 0;
+        let ends: Vec<u64> = played
+            .iter()
+            .map(|played| {
+                runs += played.round.runs() as u64;
+                runs
+            })
+            .collect();
+        let progress = |rows: &[Tried]| {
+            let round = rows[0].round;
+            let excesses = || rows.iter().map(|row| self.model.excess(row.loss - self.least));
+            let outcomes = played[round].outcomes.iter().flatten();
+            Progress {
+                round: round + 1,
+                phase: played[round].round.phase,
+                runs: ends[round],
+                failed: outcomes.filter(|outcome| outcome.value.is_none()).count() as u64,
+                mean_excess: excesses().sum::<f64>() / rows.len() as f64,
+                best_excess: excesses().fold(f64::INFINITY, f64::min),
+            }
+        };
+        self.tried.chunk_by(|left, right| left.round == right.round).map(progress).collect()
+    }
 }

@@ -1,0 +1,178 @@
+//! Shares a budget between the search, the race and the confirmation, and sizes a round.
+
+use super::cube::Axis;
+use super::knob;
+use crate::{Error, Study};
+
+/// The arrays a round may use, by size.
+const SHAPES: [Shape; 11] = [
+    Shape::even(9, 3, 4),
+    Shape::even(16, 4, 5),
+    Shape::even(18, 3, 7),
+    Shape::even(25, 5, 6),
+    Shape::even(27, 3, 13),
+    Shape::even(49, 7, 8),
+    Shape::even(50, 5, 11),
+    Shape::even(54, 3, 25),
+    Shape::even(81, 3, 40),
+    Shape::even(125, 5, 31),
+    Shape::even(243, 3, 121),
+];
+/// Arrays with one wide column, for a category of many levels.
+const WIDE_SHAPES: [Shape; 5] =
+    [Shape::wide(6), Shape::wide(9), Shape::wide(12), Shape::wide(18), Shape::wide(27)];
+const MANY_LEVELS: usize = 8;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Shape {
+    pub rows: usize,
+    pub columns: usize,
+    pub levels: usize,
+    /// The levels of the first column.
+    pub first_levels: usize,
+}
+
+/// How a study spends its budget.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Layout {
+    /// The array of each search round, such as `L27`.
+    pub array: String,
+    /// The settings of a search round.
+    pub rows: usize,
+    /// The runs of each setting in a search round.
+    pub blocks: usize,
+    pub rounds: usize,
+    pub race_runs: u64,
+    pub confirmation_runs: u64,
+}
+
+pub struct Plan {
+    pub shape: Shape,
+    /// The runs of a full search round.
+    pub width: usize,
+    pub finalists: usize,
+    pub race_runs: usize,
+    pub confirmation: Confirmation,
+}
+
+#[derive(Clone, Copy)]
+pub struct Confirmation {
+    pub entries: usize,
+    pub training_blocks: usize,
+    pub test_blocks: usize,
+}
+
+impl Shape {
+    const fn even(rows: usize, levels: usize, columns: usize) -> Shape {
+        Shape { rows, columns, levels, first_levels: levels }
+    }
+
+    const fn wide(first_levels: usize) -> Shape {
+        Shape { rows: 3 * first_levels, columns: first_levels + 1, levels: 3, first_levels }
+    }
+
+    /// The largest array that holds every factor in `width` runs, or else the smallest that holds them
+    /// at all. One over `most` rows is not used, and factors then take turns in the columns.
+    pub fn choose(axes: &[Axis], width: usize, most: usize) -> Shape {
+        let has_many =
+            axes.iter().any(|axis| matches!(axis, Axis::Category(levels) if *levels >= MANY_LEVELS));
+        let shapes: &[Shape] = if has_many && most >= WIDE_SHAPES[0].rows { &WIDE_SHAPES } else { &SHAPES };
+        let affordable = || shapes.iter().filter(|shape| shape.rows <= most);
+        let roomy = || affordable().filter(|shape| shape.columns >= axes.len());
+        let fitting = roomy().rfind(|shape| shape.rows <= width.min(125)).or(roomy().next());
+        *fitting.or(affordable().max_by_key(|shape| shape.columns)).unwrap_or(&shapes[0])
+    }
+}
+
+impl Confirmation {
+    pub fn runs(self) -> usize {
+        self.entries * (self.training_blocks + self.test_blocks)
+    }
+
+    fn new(study: &Study, budget: usize) -> Confirmation {
+        let entries = 2 + usize::from(study.baseline.is_some()) + usize::from(study.measures_effort);
+        let (instances, tests) = (study.instances.max(1) as usize, study.test_instances as usize);
+        if let Some(replicates) = study.confirmation_replicates {
+            let replicates = if study.deterministic { 1 } else { replicates.max(1) as usize };
+            return Confirmation {
+                entries,
+                training_blocks: instances * replicates,
+                test_blocks: tests * replicates,
+            };
+        }
+        let share = (budget as f64 * knob!("CONF", 0.022)) as usize;
+        let blocks = share.clamp(2, (2 * instances).max(400));
+        let test_blocks =
+            if study.deterministic { tests } else { whole_passes(blocks / 2, tests).max(tests) };
+        let test_blocks = test_blocks.min((budget / 5 / entries).max(1));
+        let training_blocks = blocks.saturating_sub(test_blocks / 2).max(blocks / 2).max(2);
+        let most = if study.deterministic { instances } else { usize::MAX };
+        Confirmation {
+            entries,
+            training_blocks: whole_passes(training_blocks, instances).min(most),
+            test_blocks,
+        }
+    }
+}
+
+/// Rounds a number of blocks down so that every instance gets as many, if it gives each at least one.
+pub fn whole_passes(blocks: usize, instances: usize) -> usize {
+    match instances {
+        0 => 0,
+        _ if blocks < instances => blocks,
+        _ => blocks - blocks % instances,
+    }
+}
+
+impl Plan {
+    /// `stretch` is the part of the budget since the last confirmation, which is all of it until it is raised.
+    pub fn new(study: &Study, axes: &[Axis], budget: usize, stretch: usize) -> Plan {
+        let confirmation = Confirmation::new(study, budget);
+        let finalists = (2 + stretch / 120).min(4) + usize::from(stretch >= 2000) * 2;
+        let instances = study.instances.max(1) as usize;
+        let most_blocks = if study.deterministic { instances } else { (2 * instances).max(400) };
+        let race_blocks = ((stretch as f64 * knob!("RACE", 0.07)) as usize / finalists).clamp(1, most_blocks);
+        let race_runs = finalists * race_blocks;
+        let search = stretch.saturating_sub(race_runs + confirmation.runs());
+        let width = search / knob!("ROUNDS", 16.0) as usize;
+        let shape = Shape::choose(axes, width, search / knob!("MINROUNDS", 5.0) as usize);
+        Plan { shape, width: width.max(shape.rows), finalists, race_runs, confirmation }
+    }
+
+    pub fn ending_runs(&self) -> usize {
+        self.race_runs + self.confirmation.runs()
+    }
+
+    /// Whether `runs` pay for one array and the ending.
+    pub fn affords_a_round(&self, runs: usize) -> bool {
+        runs >= self.shape.rows + self.ending_runs()
+    }
+
+    pub fn layout(&self, study: &Study, budget: usize) -> Layout {
+        let most = if study.deterministic { study.instances.max(1) as usize } else { usize::MAX };
+        let blocks = (self.width / self.shape.rows).min(most);
+        let rows = self.shape.rows * (self.width / self.shape.rows / blocks);
+        let search = (budget - self.ending_runs()) / self.shape.rows * self.shape.rows;
+        Layout {
+            array: format!("L{}", self.shape.rows),
+            rows,
+            blocks,
+            rounds: search.div_ceil(rows * blocks),
+            race_runs: (budget - search - self.confirmation.runs()) as u64,
+            confirmation_runs: self.confirmation.runs() as u64,
+        }
+    }
+}
+
+/// The plan for a whole budget, or an error with the least budget that would do.
+pub fn checked(study: &Study, axes: &[Axis], budget: usize) -> Result<Plan, Error> {
+    let plan =
+        |budget| Some(Plan::new(study, axes, budget, budget)).filter(|plan| plan.affords_a_round(budget));
+    plan(budget).ok_or_else(|| {
+        let mut least = budget + 1;
+        while plan(least).is_none() {
+            least = Plan::new(study, axes, least, least).ending_runs().max(least + 1);
+        }
+        Error::BudgetTooSmall { budget: budget as u64, minimum: least as u64 }
+    })
+}

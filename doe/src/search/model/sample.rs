@@ -1,0 +1,192 @@
+//! Turns finished rounds into rows for a regression: one for each setting of each round.
+//!
+//! Values become losses that are free of their instance's size, and are only ever compared within a
+//! block, so no instance or lucky seed can pass for a good setting.
+
+use std::collections::BTreeMap;
+
+use crate::search::cube::{Cube, Point};
+use crate::search::knob;
+use crate::{Goal, Outcome, Phase, Played, Study};
+
+/// A wider round is thinned to bound the cost of a fit.
+const MOST_ROWS_A_ROUND: usize = 256;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Response {
+    Value,
+    Effort,
+}
+
+pub struct Row {
+    pub point: Point,
+    pub round: usize,
+    /// Rows of one group met the same blocks, and share an intercept.
+    pub group: usize,
+    pub finished: usize,
+    pub failed: usize,
+}
+
+/// A run that finished.
+pub struct Cell {
+    pub row: usize,
+    pub instance: usize,
+    pub loss: f64,
+}
+
+pub struct Sample {
+    pub rows: Vec<Row>,
+    pub cells: Vec<Cell>,
+    pub groups: usize,
+    pub instances: usize,
+    /// Losses are logarithms, or else fractions of their instance's typical value.
+    pub logarithmic: bool,
+}
+
+impl Sample {
+    pub fn new(study: &Study, cube: &Cube, played: &[Played], response: Response) -> Sample {
+        let rounds = || played.iter().enumerate().filter(|(_, played)| played.is_complete());
+        let cost = |outcome: Option<Outcome>| cost(study.goal, response, outcome?);
+        let warp = Warp::new(study, response, rounds().map(|(_, played)| played), cost);
+        let instances = study.instances.max(1) as usize;
+        let mut sample = Sample {
+            rows: Vec::new(),
+            cells: Vec::new(),
+            groups: 0,
+            instances,
+            logarithmic: warp.logarithmic,
+        };
+        let mut groups = BTreeMap::new();
+        for (round, played) in rounds() {
+            let blocks = played.round.blocks.iter().enumerate();
+            let blocks: Vec<(usize, usize)> = blocks
+                .map(|(block, at)| (block, at.instance as usize))
+                .filter(|&(_, instance)| instance < instances)
+                .collect();
+            // Without noise, an instance that comes again is the same block again.
+            let mut key: Vec<usize> = blocks.iter().map(|&(_, instance)| instance).collect();
+            key.sort_unstable();
+            let next = groups.len();
+            let group = *groups.entry((key, (!study.deterministic).then_some(round))).or_insert(next);
+            let first = sample.rows.len();
+            let mut entries = Vec::new();
+            for entry in thinned(played, cost) {
+                let listed = &played.round.entries[entry];
+                let is_laid_out = played.round.phase == Phase::Search && listed.roles.is_empty();
+                let point = if is_laid_out {
+                    Some(cube.point_of(&listed.setting))
+                } else {
+                    cube.locate(&listed.setting)
+                };
+                if let Some(point) = point {
+                    sample.rows.push(Row { point, round, group, finished: 0, failed: blocks.len() });
+                    entries.push(entry);
+                }
+            }
+            for &(block, instance) in &blocks {
+                let cell = |(row, &entry): (usize, &usize)| {
+                    Some(Cell {
+                        row,
+                        instance,
+                        loss: warp.apply(instance, cost(played.outcome(entry, block))?),
+                    })
+                };
+                let mut cells: Vec<Cell> = (first..).zip(&entries).filter_map(cell).collect();
+                tame(&mut cells, !study.deterministic || blocks.len() > 1);
+                for cell in &cells {
+                    sample.rows[cell.row].finished += 1;
+                    sample.rows[cell.row].failed -= 1;
+                }
+                sample.cells.append(&mut cells);
+            }
+        }
+        sample.groups = groups.len();
+        sample
+    }
+}
+
+/// Lower is better. A distance from a nominal value is squared, so that it is smooth at its best.
+fn cost(goal: Goal, response: Response, outcome: Outcome) -> Option<f64> {
+    let value = outcome.value?;
+    let cost = match (response, goal) {
+        (Response::Effort, _) => outcome.effort?,
+        (_, Goal::Minimize) => value,
+        (_, Goal::Maximize) => -value,
+        (_, Goal::Nominal(nominal)) => (value - nominal) * (value - nominal),
+    };
+    Some(cost.clamp(-1e300, 1e300))
+}
+
+/// The entries of a round that are fitted: all, or the best few and an even share of the others.
+fn thinned(played: &Played, cost: impl Fn(Option<Outcome>) -> Option<f64>) -> Vec<usize> {
+    let mut entries: Vec<usize> = (0..played.round.entries.len()).collect();
+    if entries.len() > MOST_ROWS_A_ROUND {
+        let first_cost = |entry: usize| cost(played.outcome(entry, 0)).unwrap_or(f64::INFINITY);
+        entries.sort_by(|&left, &right| first_cost(left).total_cmp(&first_cost(right)));
+        let rest = entries.split_off(8);
+        entries.extend(rest.iter().step_by(rest.len().div_ceil(MOST_ROWS_A_ROUND - 8)));
+    }
+    entries
+}
+
+/// Costs that are never negative, such as times, vary by factors, so their logarithms are fitted.
+struct Warp {
+    logarithmic: bool,
+    typical: Vec<f64>,
+}
+
+impl Warp {
+    fn new<'a>(
+        study: &Study,
+        response: Response,
+        rounds: impl Iterator<Item = &'a Played>,
+        cost: impl Fn(Option<Outcome>) -> Option<f64>,
+    ) -> Warp {
+        let mut sizes = vec![Vec::new(); study.instances.max(1) as usize];
+        let mut logarithmic = response == Response::Effort || !matches!(study.goal, Goal::Nominal(_));
+        for played in rounds {
+            for (block, outcomes) in
+                played.round.blocks.iter().zip(played.outcomes.chunks(played.round.entries.len().max(1)))
+            {
+                let Some(sizes) = sizes.get_mut(block.instance as usize) else { continue };
+                let costs = outcomes.iter().filter_map(|&outcome| cost(outcome));
+                logarithmic &= costs.clone().all(|cost| cost >= 0.0);
+                // The first runs on an instance set its size, so it does not dwindle as costs near zero.
+                if sizes.len() < 16 {
+                    sizes.extend(costs.map(f64::abs).filter(|&size| size > 0.0));
+                }
+            }
+        }
+        let typical = |sizes: &mut Vec<f64>| if sizes.is_empty() { 1.0 } else { quantile(sizes, 0.4) };
+        Warp { logarithmic, typical: sizes.iter_mut().map(typical).collect() }
+    }
+
+    fn apply(&self, instance: usize, cost: f64) -> f64 {
+        let relative = (cost / self.typical[instance]).clamp(-1e30, 1e30);
+        if self.logarithmic { libm::log(relative + knob!("SHIFT", 0.1)) } else { relative }
+    }
+}
+
+/// Draws in a block's far losses, such as a penalty of 1e9, and keeps their order.
+fn tame(cells: &mut [Cell], centre: bool) {
+    if cells.is_empty() {
+        return;
+    }
+    let mut losses: Vec<f64> = cells.iter().map(|cell| cell.loss).collect();
+    let (low, middle) = (quantile(&mut losses, 0.0), quantile(&mut losses, 0.45));
+    let reach = knob!("TAME", 4.0) * (middle - low);
+    if cells.len() >= 8 && reach > 0.0 {
+        for cell in cells.iter_mut().filter(|cell| cell.loss > low + reach) {
+            cell.loss = low + reach * (1.0 + libm::log((cell.loss - low) / reach));
+        }
+    }
+    if centre {
+        let mean = cells.iter().map(|cell| cell.loss).sum::<f64>() / cells.len() as f64;
+        cells.iter_mut().for_each(|cell| cell.loss -= mean);
+    }
+}
+
+fn quantile(values: &mut [f64], share: f64) -> f64 {
+    let rank = (share * values.len() as f64) as usize;
+    *values.select_nth_unstable_by(rank, f64::total_cmp).1
+}
