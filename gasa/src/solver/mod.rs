@@ -1,1 +1,84 @@
-//! GASA: a genetic algorithm whose members are annealed.
+//! GASA: a genetic algorithm whose members are annealed. docs/gasa.md describes the algorithm.
+//!
+//! Without a time limit, a result depends only on the instance, the parameters, the seed, the work
+//! limit and [`ALGORITHM_VERSION`]: not on the machine or the number of threads.
+
+mod admission;
+mod anneal;
+mod budget;
+mod calendar;
+mod chromosome;
+mod construct;
+mod crew;
+mod decode;
+mod inherit;
+mod insertion;
+mod neighbours;
+mod paper_moves;
+mod params;
+mod population;
+mod problem;
+mod random;
+mod recreate;
+mod route;
+mod ruin;
+mod schedule;
+mod screen;
+mod searcher;
+mod temperature;
+mod travel;
+
+use std::sync::atomic::AtomicBool;
+use std::time::Duration;
+
+pub use params::{ParamError, ParamValue, Params};
+pub use problem::Problem;
+
+use crate::Plan;
+use budget::Budget;
+use population::Population;
+
+/// Rises whenever the same inputs would give another plan or another count of work.
+pub const ALGORITHM_VERSION: u32 = 1;
+
+/// How to run, as opposed to how to search.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Options<'a> {
+    pub seed: u64,
+    /// 0 counts as 1. More threads than members are not used.
+    pub threads: usize,
+    /// Counted from the call to [`solve`].
+    pub time_limit: Option<Duration>,
+    /// In the units of [`Solved::work`].
+    pub work_limit: Option<u64>,
+    /// Ignore `nit` and spend the limit, cooling to fit it. Does nothing without a limit.
+    pub fill_limit: bool,
+    /// Once set, the search ends with the best plan it has.
+    pub stop: Option<&'a AtomicBool>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Solved {
+    /// `None` if no plan found serves every reserved request.
+    pub plan: Option<Plan>,
+    /// Effort, counted alike on every machine. A unit is about one stop of a route brought up to date.
+    pub work: u64,
+    /// Moves tried.
+    pub moves: u64,
+}
+
+/// Searches for the most profitable plan.
+pub fn solve(problem: &Problem, params: &Params, options: &Options<'_>) -> Solved {
+    if problem.jobs.is_empty() {
+        return Solved { plan: Some(Plan { profit: 0.0, routes: Vec::new() }), work: 0, moves: 0 };
+    }
+    let budget = Budget::start(options);
+    let mut population = Population::new(problem, params, &budget, options.seed, options.threads);
+    population.evolve();
+    let Population { best, crew, .. } = population;
+    Solved {
+        plan: (best.score.missing == 0).then(|| best.to_plan(problem)),
+        work: crew.work,
+        moves: crew.moves,
+    }
+}

@@ -1,0 +1,138 @@
+//! Annealing one plan. While reserved requests are missing, a move is judged first by which ones:
+//! those left out longest weigh most, so the hard ones get in and the easy ones take their turn out.
+
+use super::chromosome::Chromosome;
+use super::params::Moves;
+use super::problem::request_of;
+use super::schedule::Score;
+use super::searcher::Searcher;
+
+/// Moves between two readings of the temperature.
+const TEMPERATURE_INTERVAL: u32 = 16;
+
+/// On a travel table, the share of moves that insert without the screen; all of them on a tiny instance.
+const EXACT_MOVES_PER_REQUEST: f64 = 4.0;
+
+impl Searcher<'_> {
+    /// Gives `member` its `sa_iterations` moves, and keeps in `record` the best plan seen that beats `best`.
+    /// `temperature` is told the moves and the work done so far.
+    pub fn anneal(
+        &mut self,
+        member: &mut Chromosome,
+        record: &mut Chromosome,
+        mut best: Score,
+        temperature: impl Fn(u32, u64) -> f64,
+    ) {
+        self.load(member);
+        // Copying a plan costs its size, so a large one is not copied at every step of a descent.
+        let (copy_interval, mut next_copy) = (self.problem.jobs.len() as u32 / 128, 0);
+        let mut heat = 0.0;
+        for done in 0..self.params.sa_iterations {
+            if self.must_stop() {
+                break;
+            }
+            if done % TEMPERATURE_INTERVAL == 0 {
+                heat = temperature(done, self.work_done());
+            }
+            match self.params.moves {
+                Moves::Paper => self.paper_move(heat),
+                Moves::RuinRecreate => {
+                    let centre = self.random_centre();
+                    self.ruin_and_recreate(centre, heat);
+                }
+            }
+            if self.schedule.score.beats(best) && done >= next_copy {
+                self.store(record);
+                (best, next_copy) = (record.score, done + copy_interval);
+            }
+        }
+        self.store(member);
+    }
+
+    /// Ruins and recreates until no reserved request is missing, for at most `moves` moves.
+    pub fn repair(&mut self, moves: u64) {
+        for _ in 0..moves {
+            if self.absent.is_empty() || self.must_stop() {
+                break;
+            }
+            let centre = self.random_centre();
+            let cost_of_a_request = self.schedule.score.profit.abs() / self.problem.jobs.len() as f64;
+            self.ruin_and_recreate(centre, 0.2 * cost_of_a_request);
+        }
+    }
+
+    pub fn ruin_and_recreate(&mut self, centre: u32, temperature: f64) {
+        self.moves += 1;
+        self.work += 30;
+        self.blinking = true;
+        self.exact = !self.problem.travel.is_metric()
+            && self.random.chance(EXACT_MOVES_PER_REQUEST / self.problem.jobs.len() as f64);
+        let floor = self.schedule.score.profit - self.random.tolerated_loss(temperature);
+        let request = request_of(centre);
+        // The paper's mutation of a Y gene, with room made for it: an unserved request is forced in.
+        let favourite = (!self.schedule.serves(request) && self.random.chance(self.params.mutation_rate))
+            .then_some(request);
+        self.ruin(centre);
+        if self.absent.is_empty() {
+            self.invite_near(centre, self.params.candidates as usize);
+        } else {
+            self.invite_absent(request);
+        }
+        let completed = self.recreate(self.absent.is_empty().then_some(floor), favourite);
+        self.settle(completed, floor);
+    }
+
+    /// Queues a few of the missing requests, `request` among them if it is one.
+    fn invite_absent(&mut self, request: u32) {
+        if !self.schedule.serves(request) {
+            self.enqueue(request, false);
+        }
+        let first = self.random.below(self.absent.len());
+        for offset in 0..self.absent.len().min(10) {
+            self.enqueue(self.absent[(first + offset) % self.absent.len()], false);
+        }
+    }
+
+    /// Commits the pending edits if they are complete, sound and earn at least `floor`; else undoes them.
+    pub fn settle(&mut self, completed: bool, floor: f64) -> bool {
+        let (now, before) = (self.schedule.score, self.schedule.committed());
+        let sound = completed && !self.schedule.broken;
+        let accepted = sound
+            && match (before.missing, now.missing) {
+                (0, 0) => now.profit >= floor,
+                (0, _) => false,
+                _ => {
+                    let weight = |request: &u32| u64::from(self.absences[*request as usize]);
+                    let was: u64 = self.absent.iter().map(weight).sum();
+                    let is: u64 = self.missing_requests().map(|request| weight(&request)).sum();
+                    now.missing < before.missing || is < was || (is == was && now.profit >= floor)
+                }
+            };
+        if accepted {
+            self.schedule.commit();
+        } else {
+            self.schedule.undo();
+        }
+        if before.missing > 0 {
+            self.list_absent();
+            for &request in &self.absent {
+                self.absences[request as usize] = self.absences[request as usize].saturating_add(1);
+            }
+        }
+        accepted
+    }
+
+    fn missing_requests(&self) -> impl Iterator<Item = u32> {
+        self.problem.reserved.iter().copied().filter(|&request| !self.schedule.serves(request))
+    }
+
+    pub fn list_absent(&mut self) {
+        let mut absent = std::mem::take(&mut self.absent);
+        absent.clear();
+        if self.schedule.score.missing > 0 {
+            absent.extend(self.missing_requests());
+            self.work += self.problem.reserved.len() as u64 / 2;
+        }
+        self.absent = absent;
+    }
+}

@@ -1,0 +1,160 @@
+//! The paper's chromosome, with its crossovers and mutations.
+
+use super::problem::{Problem, delivery, is_pickup, pickup, request_of};
+use super::random::Random;
+use super::schedule::Score;
+use crate::{Action, Plan, Route, Stop};
+
+/// The Y gene of a request that is not served: the paper's period 0.
+pub(super) const NO_DAY: u32 = u32::MAX;
+
+/// Crossover and mutation leave the genes in any state. Decoding repairs them and writes them back,
+/// after which X lists the stops route by route, day by day, with the unserved ones last.
+#[derive(Clone)]
+pub(super) struct Chromosome {
+    /// X: every pickup and delivery, in visiting order.
+    pub order: Vec<u32>,
+    /// Y: each request's day.
+    pub day: Vec<u32>,
+    /// Z: each request's vehicle.
+    pub vehicle: Vec<u32>,
+    /// The stop after each stop, or the stop itself when unserved: what likeness is measured on.
+    pub next: Vec<u32>,
+    pub served: usize,
+    pub score: Score,
+}
+
+/// The paper's three mutations of X.
+#[derive(Clone, Copy)]
+pub(super) enum Reordering {
+    Swap,
+    Reversion,
+    Relocation,
+}
+
+impl Reordering {
+    /// Applies one of the three, at random, to two random genes out of at least two.
+    pub fn apply_any(genes: &mut [u32], random: &mut Random) {
+        let first = random.below(genes.len());
+        let second = (first + random.between(1, genes.len() - 1)) % genes.len();
+        [Self::Swap, Self::Reversion, Self::Relocation][random.below(3)].apply(genes, first, second);
+    }
+
+    fn apply(self, genes: &mut [u32], first: usize, second: usize) {
+        let between = first.min(second)..=first.max(second);
+        match self {
+            Self::Swap => genes.swap(first, second),
+            Self::Reversion => genes[between].reverse(),
+            Self::Relocation if first < second => genes[between].rotate_left(1),
+            Self::Relocation => genes[between].rotate_right(1),
+        }
+    }
+}
+
+/// How many of `genes` a Y or Z mutation changes: the paper's `ceil(h * r)` with `h` drawn from 1 to `genes`.
+pub(super) fn mutation_size(genes: usize, rate: f64, random: &mut Random) -> usize {
+    let exact = random.between(1, genes) as f64 * rate;
+    exact as usize + usize::from((exact as usize as f64) < exact)
+}
+
+/// A day from the request's window or, for a selective one, [`NO_DAY`], all equally likely.
+pub(super) fn random_day(problem: &Problem, request: u32, random: &mut Random) -> u32 {
+    let job = problem.job(request);
+    let day = job.days.start + random.below(job.days.len() + usize::from(!job.reserved)) as u32;
+    if day == job.days.end { NO_DAY } else { day }
+}
+
+impl Chromosome {
+    /// Serves nothing, and ranks below every real plan.
+    pub fn blank(problem: &Problem) -> Self {
+        let (requests, nodes) = (problem.jobs.len(), problem.nodes.len() as u32);
+        Self {
+            order: (1..nodes).collect(),
+            day: vec![NO_DAY; requests],
+            vehicle: vec![0; requests],
+            next: (0..nodes).collect(),
+            served: 0,
+            score: Score::WORST,
+        }
+    }
+
+    pub fn copy_from(&mut self, other: &Self) {
+        self.order.clone_from(&other.order);
+        self.day.clone_from(&other.day);
+        self.vehicle.clone_from(&other.vehicle);
+        self.next.clone_from(&other.next);
+        (self.served, self.score) = (other.served, other.score);
+    }
+
+    /// The day and vehicle that serve a stop.
+    pub fn slot(&self, node: u32) -> (u32, u32) {
+        let request = request_of(node) as usize;
+        (self.day[request], self.vehicle[request])
+    }
+
+    /// The day and stops of each route of a decoded chromosome.
+    pub fn routes(&self) -> impl Iterator<Item = (u32, &[u32])> {
+        let routes =
+            self.order[..2 * self.served].chunk_by(|&stop, &after| self.next[stop as usize] == after);
+        routes.map(|stops| (self.slot(stops[0]).0, stops))
+    }
+
+    /// The number of stops that the two plans follow with different stops.
+    pub fn distance(&self, other: &Self) -> u32 {
+        self.next.iter().zip(&other.next).map(|(ours, theirs)| u32::from(ours != theirs)).sum()
+    }
+
+    /// One-point crossover of X and uniform crossover of Y and Z. `taken` is all false before and after.
+    ///
+    /// Given the same draws, swapping the parents gives the paper's second offspring.
+    pub fn cross(&mut self, first: &Self, second: &Self, random: &mut Random, taken: &mut [bool]) {
+        let head = &first.order[..random.between(1, first.order.len() - 1)];
+        head.iter().for_each(|&node| taken[node as usize] = true);
+        self.order.clear();
+        self.order.extend(head.iter().chain(second.order.iter().filter(|&&node| !taken[node as usize])));
+        taken.fill(false);
+        for request in 0..self.day.len() {
+            // One mask serves both vectors: a vehicle's number means nothing on another day.
+            let parent = [first, second][random.below(2)];
+            (self.day[request], self.vehicle[request]) = (parent.day[request], parent.vehicle[request]);
+        }
+    }
+
+    /// One reordering of X, then new values for some genes of Y and some of Z.
+    pub fn mutate(&mut self, problem: &Problem, rate: f64, random: &mut Random) {
+        Reordering::apply_any(&mut self.order, random);
+        let genes = self.day.len();
+        for _ in 0..mutation_size(genes, rate, random) {
+            let request = random.below(genes);
+            self.day[request] = random_day(problem, request as u32, random);
+        }
+        for _ in 0..mutation_size(genes, rate, random) {
+            let request = random.below(genes);
+            let fleet = problem.calendar.fleets.get(self.day[request] as usize);
+            self.vehicle[request] = random.below(fleet.copied().unwrap_or(1)) as u32;
+        }
+    }
+
+    pub fn to_plan(&self, problem: &Problem) -> Plan {
+        let stop = |&node: &u32| Stop {
+            request: problem.ids[request_of(node) as usize].clone(),
+            action: if is_pickup(node) { Action::Pickup } else { Action::Delivery },
+        };
+        let routes = self.routes().map(|(day, stops)| Route {
+            period: problem.calendar.period(day, self.slot(stops[0]).1),
+            stops: stops.iter().map(stop).collect(),
+        });
+        Plan { profit: self.score.profit * problem.travel_cost, routes: routes.collect() }
+    }
+}
+
+/// Makes each request's first stop in `stops` its pickup and its second its delivery.
+/// `aboard` has a flag for each node, and is all false before and after.
+pub(super) fn put_pickups_first(stops: &mut [u32], aboard: &mut [bool]) {
+    for stop in stops {
+        let request = request_of(*stop);
+        let aboard = &mut aboard[request as usize];
+        *stop = if *aboard { delivery(request) } else { pickup(request) };
+        *aboard = !*aboard;
+    }
+}

@@ -1,0 +1,156 @@
+//! The paper's three ways to build a first plan, and the last look at the final one.
+
+use super::chromosome::{NO_DAY, random_day};
+use super::insertion::{Scope, Wanted};
+use super::params::Params;
+use super::problem::{is_pickup, request_of};
+use super::random::Random;
+use super::recreate::sortable;
+use super::searcher::Searcher;
+
+/// Past this share of a time limit, the first plan is finished the quickest way.
+const HURRY_AT: f64 = 0.5;
+
+/// Which selective requests follow the reserved ones.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Construction {
+    ReservedOnly,
+    EverySelective,
+    /// Each draws a period, and stays out if it draws period 0.
+    DrawnPeriods,
+}
+
+impl Construction {
+    fn weighted(params: &Params) -> [(Self, f64); 3] {
+        [
+            (Self::ReservedOnly, params.alpha1),
+            (Self::EverySelective, params.alpha2),
+            (Self::DrawnPeriods, params.alpha3),
+        ]
+    }
+
+    pub fn draw(params: &Params, random: &mut Random) -> Self {
+        let mut left = random.unit() * (params.alpha1 + params.alpha2 + params.alpha3);
+        let drawn = Self::weighted(params).into_iter().find(|(_, weight)| {
+            left -= weight;
+            left < 0.0
+        });
+        drawn.map_or_else(|| Self::likeliest(params), |(way, _)| way)
+    }
+
+    pub fn likeliest(params: &Params) -> Self {
+        let ways = Self::weighted(params).into_iter();
+        ways.max_by(|a, b| a.1.total_cmp(&b.1)).map_or(Self::EverySelective, |(way, _)| way)
+    }
+}
+
+impl Searcher<'_> {
+    /// Serves the reserved requests, dearest first, with up to `repair_moves` moves to fit them all in.
+    pub fn serve_reserved(&mut self, repair_moves: u64) {
+        self.schedule.clear();
+        self.blinking = true;
+        self.rank_by_price(true);
+        let mut hurried = false;
+        for index in 0..self.keys.len() {
+            if index % 16 == 0 {
+                hurried = self.budget.spent(0) > HURRY_AT;
+                if self.budget.is_cancelled() {
+                    break;
+                }
+            }
+            let request = self.keys[index] as u32;
+            if !(hurried && self.insert(&self.anywhere(request, Scope::Latest))) {
+                self.insert(&self.anywhere(request, Scope::All));
+            }
+            self.schedule.commit();
+        }
+        self.list_absent();
+        self.repair(repair_moves);
+    }
+
+    /// Adds selective requests, dearest first, wherever they fit, then lets go of those that lose money.
+    pub fn serve_selective(&mut self, way: Construction) {
+        if way == Construction::ReservedOnly || !self.absent.is_empty() {
+            return;
+        }
+        self.rank_by_price(false);
+        for index in 0..self.keys.len() {
+            if self.must_stop() {
+                break;
+            }
+            let mut wanted = self.anywhere(self.keys[index] as u32, Scope::All);
+            if way == Construction::DrawnPeriods {
+                match random_day(self.problem, wanted.request, &mut self.random) {
+                    NO_DAY => continue,
+                    day => wanted.days = day..day + 1,
+                }
+            }
+            self.insert(&wanted);
+            self.schedule.commit();
+        }
+        self.shed_losses();
+    }
+
+    /// Leaves no request in the plan that loses money, and none outside that would pay as it stands.
+    pub fn polish(&mut self) {
+        (self.blinking, self.exact) = (false, false);
+        self.rank_by_price(false);
+        loop {
+            let before = self.schedule.score;
+            self.shed_losses();
+            for index in 0..self.keys.len() {
+                let request = self.keys[index] as u32;
+                if !self.schedule.serves(request) && !self.must_stop() {
+                    let floor = self.schedule.score.profit;
+                    let bound = self.problem.job(request).price;
+                    let inserted = self.insert(&Wanted { bound, ..self.anywhere(request, Scope::All) });
+                    self.settle(inserted, floor);
+                }
+            }
+            if !self.schedule.score.beats(before) || self.must_stop() {
+                return;
+            }
+        }
+    }
+
+    fn shed_losses(&mut self) {
+        for index in 0..self.schedule.route_limit() {
+            let floor = self.schedule.score.profit;
+            self.drop_losers(index);
+            self.settle(true, floor);
+            let route = self.schedule.route(index);
+            let jobs = || {
+                route.stops().filter(|&node| is_pickup(node)).map(|node| self.problem.job(request_of(node)))
+            };
+            if jobs().all(|job| !job.reserved) && jobs().map(|job| job.price).sum::<f64>() < route.cost {
+                self.dissolve(index);
+                self.clear_queue();
+                self.schedule.commit();
+            }
+        }
+    }
+
+    /// Empties a route and queues its requests.
+    pub fn dissolve(&mut self, route: u32) {
+        for visit in 1..=self.schedule.route(route).len() {
+            let node = self.schedule.route(route).visits[visit].node;
+            if is_pickup(node) {
+                self.schedule.strike(request_of(node));
+                self.enqueue(request_of(node), true);
+            }
+        }
+        self.schedule.sweep(route);
+    }
+
+    /// Lists the reserved or the selective requests in `keys`, dearest first. Where prices are
+    /// absent, the costliest go first.
+    fn rank_by_price(&mut self, reserved: bool) {
+        let jobs = (0..).zip(&self.problem.jobs).filter(|(_, job)| job.reserved == reserved);
+        self.keys.clear();
+        self.keys.extend(jobs.map(|(request, job)| {
+            sortable(if job.price == 0.0 { -job.alone } else { -job.price }) << 32 | request
+        }));
+        self.keys.sort_unstable();
+        self.work += 5 * self.keys.len() as u64;
+    }
+}

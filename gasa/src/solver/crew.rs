@@ -1,0 +1,61 @@
+//! Runs a batch of tasks on several threads. Each task has its own seed and its own share of the
+//! work limit, so the results do not depend on which thread takes which.
+
+use std::sync::Mutex;
+
+use super::random::Random;
+use super::searcher::Searcher;
+
+pub(super) struct Crew<'a> {
+    searchers: Vec<Searcher<'a>>,
+    pub work: u64,
+    pub moves: u64,
+}
+
+impl<'a> Crew<'a> {
+    pub fn new(searchers: Vec<Searcher<'a>>) -> Self {
+        Self { searchers, work: 0, moves: 0 }
+    }
+
+    pub fn threads(&self) -> usize {
+        self.searchers.len()
+    }
+
+    /// Calls `task` on every item, with its index.
+    pub fn run<T: Send>(
+        &mut self,
+        items: &mut [T],
+        random: &mut Random,
+        task: impl Fn(&mut Searcher<'a>, usize, &mut T) + Sync,
+    ) {
+        let (count, seed) = (items.len(), random.bits());
+        let (first, others) = self.searchers.split_first_mut().expect("a crew has a searcher");
+        let allowance = first.budget.work_left(self.work).div_ceil(count.max(1) as u64);
+        let queue = Mutex::new(items.iter_mut().enumerate());
+        let drain = |searcher: &mut Searcher<'a>| {
+            let (mut work, mut moves) = (0, 0);
+            while let Some((index, item)) = queue.lock().ok().and_then(|mut queue| queue.next()) {
+                searcher.begin(seed.wrapping_add(index as u64), allowance);
+                task(searcher, index, item);
+                (work, moves) = (work + searcher.work_done(), moves + searcher.moves);
+            }
+            (work, moves)
+        };
+        let (work, moves) = if others.is_empty() || count < 2 {
+            drain(first)
+        } else {
+            std::thread::scope(|scope| {
+                // A thread that cannot be started only leaves more tasks to the others.
+                let spawn =
+                    |searcher| std::thread::Builder::new().spawn_scoped(scope, || drain(searcher)).ok();
+                let helpers: Vec<_> = others.iter_mut().take(count - 1).filter_map(spawn).collect();
+                helpers.into_iter().fold(drain(first), |(work, moves), helper| {
+                    let done = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+                    (work + done.0, moves + done.1)
+                })
+            })
+        };
+        self.work += work;
+        self.moves += moves;
+    }
+}

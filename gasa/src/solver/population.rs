@@ -1,0 +1,214 @@
+//! The generations: breed, admit, anneal.
+
+use super::admission::{Member, admit, sort_best_first};
+use super::budget::Budget;
+use super::chromosome::Chromosome;
+use super::construct::Construction;
+use super::crew::Crew;
+use super::params::{Moves, Params};
+use super::problem::Problem;
+use super::random::Random;
+use super::schedule::Score;
+use super::searcher::Searcher;
+use super::temperature::Temperature;
+
+/// Moves a reserved request that the first member may spend on becoming feasible, and their ceiling.
+/// A run that fills a limit may spend all of it.
+const FIRST_REPAIR: (u64, u64) = (4_000, 400_000);
+
+/// The same for the other members, which go on repairing as they are annealed.
+const LATER_REPAIR: (u64, u64) = (4, 400);
+
+/// The share of a limit that building the population may take.
+const CONSTRUCTION_SHARE: f64 = 0.1;
+
+pub(super) struct Population<'a> {
+    problem: &'a Problem,
+    params: &'a Params,
+    budget: &'a Budget<'a>,
+    pub crew: Crew<'a>,
+    random: Random,
+    /// The living members, then room for their offspring.
+    members: Vec<Member>,
+    size: usize,
+    pub best: Chromosome,
+}
+
+impl<'a> Population<'a> {
+    pub fn new(
+        problem: &'a Problem,
+        params: &'a Params,
+        budget: &'a Budget<'a>,
+        seed: u64,
+        threads: usize,
+    ) -> Self {
+        let mut random = Random::new(seed);
+        let blink_seed = random.bits();
+        let searchers = (0..threads.clamp(1, params.npop as usize))
+            .map(|_| Searcher::new(problem, params, budget, blink_seed));
+        let crew = Crew::new(searchers.collect());
+        Self {
+            problem,
+            params,
+            budget,
+            crew,
+            random,
+            members: Vec::new(),
+            size: 0,
+            best: Chromosome::blank(problem),
+        }
+    }
+
+    pub fn evolve(&mut self) {
+        self.construct();
+        let temperature = Temperature::new(self.problem, self.params, &self.best);
+        let (budget, nit) = (self.budget, u64::from(self.params.nit));
+        let (spent_before, moves_before) = (budget.spent(self.crew.work), self.crew.moves);
+        let sa_iterations = f64::from(self.params.sa_iterations.max(1));
+        let progress = move |generation: u64, moves: u32, work: u64| {
+            if budget.fills {
+                ((budget.spent(work) - spent_before) / (1.0 - spent_before)).clamp(0.0, 1.0)
+            } else {
+                (generation as f64 + f64::from(moves) / sa_iterations) / nit as f64
+            }
+        };
+        for generation in (0..).take_while(|&generation| budget.fills || generation < nit) {
+            if self.is_spent() {
+                break;
+            }
+            let done = progress(generation, 0, self.crew.work);
+            let candidates = self.breed();
+            if budget.fills && generation > 0 {
+                self.fit_size_to((self.crew.moves - moves_before) as f64 / done.max(1e-9));
+            }
+            let (heat, spacing) =
+                (temperature.at(generation, done) * temperature.plan_scale, self.spacing(done));
+            self.crew.work +=
+                admit(&mut self.members[..candidates], self.size, heat, spacing, &mut self.random);
+
+            let (work, size, best) = (self.crew.work, self.size as u64, self.best.score);
+            self.crew.run(&mut self.members[..self.size], &mut self.random, |searcher, _, member| {
+                member.record.score = Score::WORST;
+                if !searcher.must_stop() {
+                    searcher.anneal(&mut member.genes, &mut member.record, best, |moves, own_work| {
+                        temperature.at(generation, progress(generation, moves, work + size * own_work))
+                    });
+                }
+            });
+            self.note_best(self.size);
+        }
+        self.polish();
+    }
+
+    fn is_spent(&self) -> bool {
+        self.budget.is_interrupted() || self.budget.work_left(self.crew.work) == 0
+    }
+
+    fn make_room(&mut self, members: usize) {
+        while self.members.len() < members {
+            self.members.push(Member::new(Chromosome::blank(self.problem)));
+        }
+    }
+
+    fn note_best(&mut self, among: usize) {
+        for plan in self.members[..among].iter().flat_map(|member| [&member.genes, &member.record]) {
+            if plan.score.beats(self.best.score) {
+                self.best.copy_from(plan);
+            }
+        }
+    }
+
+    fn construct(&mut self) {
+        let (params, budget) = (self.params, self.budget);
+        let reserved = self.problem.reserved.len() as u64;
+        let repair_moves = |(each, ceiling): (u64, u64)| ceiling.min(each * reserved);
+        self.make_room(1);
+        self.crew.run(&mut self.members, &mut self.random, |searcher, _, member| {
+            searcher.serve_reserved(if budget.fills { u64::MAX } else { repair_moves(FIRST_REPAIR) });
+            searcher.serve_selective(Construction::likeliest(params));
+            searcher.store(&mut member.genes);
+        });
+        self.size = 1;
+        let (npop, first_took) = (params.npop as usize, budget.spent(self.crew.work));
+        let share = if budget.fills { first_took + CONSTRUCTION_SHARE } else { 1.0 };
+        // In batches, so that a limit ends the building however large `npop` is.
+        while self.size < npop && budget.spent(self.crew.work) < share && !self.is_spent() {
+            let (built, size) = (self.size, npop.min(2 * self.size));
+            self.make_room(size);
+            self.crew.run(&mut self.members[built..], &mut self.random, |searcher, _, member| {
+                if !searcher.must_stop() {
+                    let way = Construction::draw(params, &mut searcher.random);
+                    searcher.serve_reserved(repair_moves(LATER_REPAIR));
+                    searcher.serve_selective(way);
+                    searcher.store(&mut member.genes);
+                }
+            });
+            self.size = size;
+        }
+        self.note_best(self.size);
+    }
+
+    /// Makes the offspring, after the members, and returns how many there are of both.
+    fn breed(&mut self) -> usize {
+        let (problem, params, size) = (self.problem, self.params, self.size);
+        let crossed = if size > 1 { self.random.round(params.pc * size as f64) } else { 0 };
+        let candidates = size + crossed + self.random.round(params.pm * size as f64);
+        self.make_room(candidates);
+        sort_best_first(&mut self.members[..size]);
+        let (parents, offspring) = self.members[..candidates].split_at_mut(size);
+        self.crew.run(offspring, &mut self.random, |searcher, index, child| {
+            let child = &mut child.genes;
+            let first = searcher.random.below(size);
+            let second = (first + 1 + searcher.random.below(size - 1)) % size;
+            let (first, second) = (&parents[first].genes, &parents[second].genes);
+            if searcher.must_stop() {
+                return child.copy_from(first);
+            }
+            if index >= crossed {
+                child.copy_from(first);
+                child.mutate(problem, params.mutation_rate, &mut searcher.random);
+                searcher.decode(child);
+            } else if params.moves == Moves::RuinRecreate && searcher.random.chance(params.route_crossover) {
+                searcher.inherit(first, second);
+            } else {
+                child.cross(first, second, &mut searcher.random, &mut searcher.marks);
+                searcher.decode(child);
+            }
+            searcher.store(child);
+        });
+        self.note_best(candidates);
+        candidates
+    }
+
+    /// Lets members go if the run's `expected_moves` are too few to anneal them all properly.
+    fn fit_size_to(&mut self, expected_moves: f64) {
+        let a_member = f64::from(self.params.member_moves) * self.problem.jobs.len() as f64;
+        let mut affordable = ((expected_moves / a_member) as usize).clamp(1, self.members.len());
+        if a_member == 0.0 {
+            return;
+        }
+        if self.budget.is_timed() {
+            affordable = affordable.next_multiple_of(self.crew.threads());
+        }
+        self.size = self.size.min(affordable);
+    }
+
+    /// How many links apart survivors should be. It falls to nothing as the run ends.
+    fn spacing(&self, progress: f64) -> u32 {
+        if self.params.moves == Moves::Paper || self.params.diversity == 0.0 {
+            return 0;
+        }
+        1 + (self.params.diversity * (1.0 - progress) * 2.0 * self.best.served as f64) as u32
+    }
+
+    fn polish(&mut self) {
+        if self.best.score.missing > 0 {
+            return;
+        }
+        self.crew.run(std::slice::from_mut(&mut self.best), &mut self.random, |searcher, _, best| {
+            searcher.load(best);
+            searcher.polish();
+            searcher.store(best);
+        });
+    }
+}

@@ -1,0 +1,109 @@
+//! The recreate half of a move: the queued requests go back one by one, each to its cheapest place.
+
+use super::insertion::Scope;
+use super::problem::{DEPOT, delivery, pickup};
+use super::searcher::Searcher;
+
+/// The order in which requests are inserted.
+#[derive(Clone, Copy)]
+enum Order {
+    Random,
+    Dearest,
+    Farthest,
+    Nearest,
+    Tightest,
+}
+
+/// Drawn from uniformly, so an order's share is how often it is listed.
+const ORDERS: [Order; 8] = {
+    use Order::*;
+    [Random, Random, Random, Random, Dearest, Farthest, Nearest, Tightest]
+};
+
+/// Maps numbers to integers in the same order.
+pub(super) fn sortable(value: f64) -> u64 {
+    let bits = (value as f32).to_bits();
+    u64::from(if bits >> 31 == 1 { !bits } else { bits | 1 << 31 })
+}
+
+impl Searcher<'_> {
+    /// Inserts the queued requests, reserved ones first, and empties the queue.
+    ///
+    /// With a `floor`, gives up and returns false once the plan cannot be feasible with that profit.
+    /// A `favourite` goes before the other selective requests, whatever it costs.
+    pub fn recreate(&mut self, floor: Option<f64>, favourite: Option<u32>) -> bool {
+        self.rank_queue(favourite);
+        let completed = self.insert_queue(floor, favourite);
+        self.clear_queue();
+        completed
+    }
+
+    fn rank_queue(&mut self, favourite: Option<u32>) {
+        let problem = self.problem;
+        let order = ORDERS[self.random.below(ORDERS.len())];
+        for waiting in &mut self.waiting {
+            let (request, job) = (waiting.request, problem.job(waiting.request));
+            let width = |node| problem.node(node).due - problem.node(node).earliest;
+            let key = match order {
+                Order::Random => self.random.unit(),
+                Order::Dearest => -(job.price + job.direct * 1e-3) * (0.5 + self.random.unit()),
+                Order::Farthest => -problem.travel.leg(DEPOT, pickup(request)),
+                Order::Nearest => problem.travel.leg(DEPOT, pickup(request)),
+                Order::Tightest => {
+                    (width(pickup(request)) + width(delivery(request))) * (0.5 + self.random.unit())
+                }
+            };
+            let class = if job.reserved {
+                u64::from(waiting.removed)
+            } else {
+                3 - u64::from(favourite == Some(request))
+            };
+            waiting.rank = class << 62 | sortable(key) << 30 | u64::from(request);
+        }
+        self.waiting.sort_unstable_by_key(|waiting| waiting.rank);
+        self.work += 6 * self.waiting.len() as u64;
+    }
+
+    fn insert_queue(&mut self, floor: Option<f64>, favourite: Option<u32>) -> bool {
+        let problem = self.problem;
+        let overpays = self.random.chance(self.params.overpay);
+        let markup = if overpays { self.params.overpay_factor } else { 1.0 };
+        let mut on_offer: f64 = self.waiting.iter().map(|waiting| problem.job(waiting.request).price).sum();
+        let mut overpaid = false;
+        for index in 0..self.waiting.len() {
+            let waiting = self.waiting[index];
+            let job = problem.job(waiting.request);
+            let is_favourite = favourite == Some(waiting.request);
+            let far_reaching = waiting.removed || job.reserved || is_favourite;
+            let mut wanted =
+                self.anywhere(waiting.request, if far_reaching { Scope::Nearby } else { Scope::Touched });
+            if let Some(floor) = floor
+                && !self.exact
+            {
+                wanted.bound = self.schedule.score.profit + on_offer - floor;
+            }
+            on_offer -= job.price;
+            if job.reserved {
+                if !self.insert(&wanted) && floor.is_some() {
+                    return false;
+                }
+                continue;
+            }
+            if self.schedule.score.missing > 0 {
+                // Selective requests would only be in the way of the missing ones.
+                break;
+            }
+            if !is_favourite {
+                wanted.bound = wanted.bound.min(markup * job.price + (markup - 1.0) * problem.vehicle_cost);
+            }
+            let before = self.schedule.score.profit;
+            overpaid |= self.insert(&wanted) && self.schedule.score.profit < before;
+        }
+        if overpaid {
+            for index in 0..self.schedule.touched().len() {
+                self.drop_losers(self.schedule.touched()[index]);
+            }
+        }
+        true
+    }
+}

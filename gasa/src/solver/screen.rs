@@ -1,0 +1,264 @@
+//! Finds a request's cheapest place in a route, eight gaps at a time in single precision.
+//!
+//! The screen is lenient: it may pass a placement that is late by a rounding error, which the route
+//! then refuses. It uses only operations that IEEE 754 rounds exactly, so the AVX2 build and the
+//! portable one give the same answer.
+
+use std::array::from_fn;
+
+use super::problem::{Problem, delivery, pickup};
+use super::random::Random;
+use super::route::{Gaps, LANES, LENIENCE, Lanes, Placement, Route};
+use super::travel::Travel;
+
+const NEVER: f32 = f32::INFINITY;
+const BLINKS: usize = 2048;
+
+/// One stop of the request being placed.
+#[derive(Clone, Copy)]
+struct End {
+    node: u32,
+    x: f32,
+    y: f32,
+    earliest: f32,
+    due: f32,
+    service: f32,
+}
+
+/// A request in the form the screen compares with route after route.
+pub(super) struct Probe {
+    pickup: End,
+    delivery: End,
+    direct: f32,
+    /// The most that a vehicle may already carry.
+    spare: f32,
+}
+
+impl Probe {
+    pub fn new(problem: &Problem, request: u32) -> Self {
+        let end = |node| {
+            let stop = problem.node(node);
+            let due = stop.due as f32 * LENIENCE + problem.blur;
+            End {
+                node,
+                x: stop.x,
+                y: stop.y,
+                earliest: stop.earliest as f32,
+                due,
+                service: stop.service as f32,
+            }
+        };
+        Self {
+            pickup: end(pickup(request)),
+            delivery: end(delivery(request)),
+            direct: problem.job(request).direct as f32,
+            spare: (problem.capacity - problem.node(pickup(request)).load_change) as f32,
+        }
+    }
+}
+
+/// What each gap of a block would cost; [`NEVER`] where the stop does not fit.
+#[derive(Clone, Copy, Default)]
+#[repr(align(32))]
+struct Detours {
+    pickup: Lanes,
+    delivery: Lanes,
+    both: Lanes,
+    /// A pickup in one gap and a delivery in a later one fit together if `delay <= allowance`.
+    delay: Lanes,
+    allowance: Lanes,
+}
+
+pub(super) struct Screen {
+    detours: Vec<Detours>,
+    /// Mostly 0, and [`NEVER`] at the blink rate: added to costs, it makes the screen overlook gaps.
+    blinks: Box<[f32; BLINKS + 2 * LANES]>,
+    blink_at: usize,
+    #[cfg(target_arch = "x86_64")]
+    avx2: bool,
+    /// Blocks and single gaps looked at since the caller last took the count, in work units.
+    pub work: u64,
+}
+
+#[inline(always)]
+fn min(a: f32, b: f32) -> f32 {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+fn least(lanes: Lanes) -> f32 {
+    let half: [f32; 4] = from_fn(|lane| min(lanes[lane], lanes[lane + 4]));
+    min(min(half[0], half[2]), min(half[1], half[3]))
+}
+
+/// The legs from the start of each gap to `end`, and from `end` to the end of each gap.
+#[inline(always)]
+fn plane_legs(gaps: &Gaps, end: &End) -> (Lanes, Lanes) {
+    let (mut inward, mut onward) = ([0.0; LANES], [0.0; LANES]);
+    for lane in 0..LANES {
+        let (east, north) = (gaps.x[lane] - end.x, gaps.y[lane] - end.y);
+        inward[lane] = (east * east + north * north).sqrt();
+        let (east, north) = (gaps.next_x[lane] - end.x, gaps.next_y[lane] - end.y);
+        onward[lane] = (east * east + north * north).sqrt();
+    }
+    (inward, onward)
+}
+
+#[inline(always)]
+fn looked_up_legs(travel: &Travel, route: &Route, block: usize, end: &End) -> (Lanes, Lanes) {
+    let (mut inward, mut onward) = ([0.0; LANES], [0.0; LANES]);
+    for (lane, visit) in route.visits[block * LANES..].iter().take(LANES).enumerate() {
+        inward[lane] = travel.leg(visit.node, end.node) as f32;
+        onward[lane] = travel.leg(end.node, route.after(block * LANES + lane)) as f32;
+    }
+    (inward, onward)
+}
+
+impl Screen {
+    pub fn new(problem: &Problem, blink: f64, random: &mut Random) -> Self {
+        Self {
+            detours: vec![Detours::default(); problem.nodes.len().div_ceil(LANES)],
+            blinks: Box::new(from_fn(|_| if random.chance(blink) { NEVER } else { 0.0 })),
+            blink_at: 0,
+            #[cfg(target_arch = "x86_64")]
+            avx2: is_x86_feature_detected!("avx2"),
+            work: 0,
+        }
+    }
+
+    pub fn reseed(&mut self, random: &mut Random) {
+        self.blink_at = random.below(BLINKS);
+    }
+
+    /// The cheapest placement that costs less than `bound`; when `blinking`, among most of the gaps.
+    #[inline]
+    pub fn place(
+        &mut self,
+        problem: &Problem,
+        route: &Route,
+        probe: &Probe,
+        bound: f64,
+        blinking: bool,
+    ) -> Option<Placement> {
+        #[cfg(target_arch = "x86_64")]
+        if self.avx2 {
+            // SAFETY: `avx2` is set only when the processor has it.
+            return unsafe { self.place_with_avx2(problem, route, probe, bound, blinking) };
+        }
+        self.place_portably(problem, route, probe, bound, blinking)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[target_feature(enable = "avx2")]
+    fn place_with_avx2(
+        &mut self,
+        problem: &Problem,
+        route: &Route,
+        probe: &Probe,
+        bound: f64,
+        blinking: bool,
+    ) -> Option<Placement> {
+        self.place_portably(problem, route, probe, bound, blinking)
+    }
+
+    #[inline(always)]
+    fn place_portably(
+        &mut self,
+        problem: &Problem,
+        route: &Route,
+        probe: &Probe,
+        bound: f64,
+        blinking: bool,
+    ) -> Option<Placement> {
+        let (from, to) = (&probe.pickup, &probe.delivery);
+        let [mut pickups, mut deliveries, mut boths] = [[NEVER; LANES]; 3];
+        let mut blocks = 0;
+        for (gaps, out) in route.gaps.iter().zip(&mut self.detours) {
+            if gaps.departure[0] > to.due {
+                break;
+            }
+            let ((to_pickup, from_pickup), (to_delivery, from_delivery)) = if problem.is_mapped {
+                (plane_legs(gaps, from), plane_legs(gaps, to))
+            } else {
+                let travel = &problem.travel;
+                (looked_up_legs(travel, route, blocks, from), looked_up_legs(travel, route, blocks, to))
+            };
+            self.blink_at = (self.blink_at + 2 * LANES + 1) % BLINKS;
+            let blinks =
+                if blinking { &self.blinks[self.blink_at..][..2 * LANES] } else { &[0.0; 2 * LANES] };
+            let mut found = Detours::default();
+            for lane in 0..LANES {
+                let (leg, departure, busy) = (gaps.leg[lane], gaps.departure[lane], gaps.busy[lane]);
+                let deadline = gaps.deadline[lane] * LENIENCE + problem.blur;
+                let has_room = gaps.load[lane] <= probe.spare;
+                let arrival = departure + to_pickup[lane];
+                let loaded = (if arrival > from.earliest { arrival } else { from.earliest }) + from.service;
+                let picks_up = has_room & (arrival <= from.due);
+                let last_start = min(to.due, deadline - from_delivery[lane] - to.service);
+                let delivers = has_room & (to.earliest <= last_start);
+                let inward = to_pickup[lane] - leg + blinks[lane];
+                let onward = from_delivery[lane] + blinks[LANES + lane];
+
+                let resumes = loaded + from_pickup[lane];
+                let fits = picks_up & (resumes <= deadline);
+                found.pickup[lane] = if fits { inward + from_pickup[lane] } else { NEVER };
+                let fits = delivers & (departure + to_delivery[lane] <= last_start);
+                found.delivery[lane] = if fits { to_delivery[lane] - leg + onward } else { NEVER };
+                let fits = picks_up & delivers & (loaded + probe.direct <= last_start);
+                found.both[lane] = if fits { inward + probe.direct + onward } else { NEVER };
+                found.delay[lane] = resumes - leg - busy;
+                found.allowance[lane] = last_start - to_delivery[lane] - busy;
+
+                pickups[lane] = min(pickups[lane], found.pickup[lane]);
+                deliveries[lane] = min(deliveries[lane], found.delivery[lane]);
+                boths[lane] = min(boths[lane], found.both[lane]);
+            }
+            *out = found;
+            blocks += 1;
+        }
+        self.work += 2 + blocks as u64 * if problem.is_mapped { 4 } else { 12 };
+
+        let together = least(boths);
+        let mut best = None;
+        if together < bound as f32 {
+            let gap = self.detours.iter().flat_map(|block| block.both).position(|cost| cost == together)?;
+            best = Some(Placement { cost: together.into(), pickup_gap: gap, delivery_gap: gap });
+        }
+        let bound = min(together, bound as f32);
+        if least(pickups) + least(deliveries) < bound {
+            return self.place_apart(&route.gaps[..blocks], probe, bound).or(best);
+        }
+        best
+    }
+
+    /// The cheapest placement under `bound` with other stops between the pickup and the delivery.
+    #[inline(always)]
+    fn place_apart(&mut self, gaps: &[Gaps], probe: &Probe, mut bound: f32) -> Option<Placement> {
+        let detours = &self.detours[..gaps.len()];
+        let mut best = None;
+        // The cheapest delivery after the gap at hand, and the gap before which the load must be off.
+        let (mut cheapest, mut full_at) = (NEVER, gaps.len() * LANES);
+        for (index, (block, gaps)) in detours.iter().zip(gaps).enumerate().rev() {
+            for lane in (0..LANES).rev() {
+                let pickup_gap = index * LANES + lane;
+                if block.pickup[lane] + cheapest < bound {
+                    for delivery_gap in pickup_gap + 1..full_at {
+                        let (later, at) = (&detours[delivery_gap / LANES], delivery_gap % LANES);
+                        let cost = block.pickup[lane] + later.delivery[at];
+                        if (cost < bound) & (block.delay[lane] <= later.allowance[at]) {
+                            bound = cost;
+                            best = Some(Placement { cost: cost.into(), pickup_gap, delivery_gap });
+                        }
+                    }
+                    self.work += 2 + (full_at - pickup_gap) as u64 / 3;
+                }
+                cheapest = min(cheapest, block.delivery[lane]);
+                if gaps.load[lane] > probe.spare {
+                    (cheapest, full_at) = (NEVER, pickup_gap);
+                }
+            }
+        }
+        self.work += 4 * gaps.len() as u64;
+        best
+    }
+}
