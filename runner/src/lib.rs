@@ -1,9 +1,21 @@
 //! Runs a target once: GASA or a command.
+//!
+//! GASA runs on the calling thread. A command runs under a supervising process (`supervisor`), so
+//! that it can be cleaned up even when the worker is killed outright.
 
+mod command;
 mod file;
+mod job;
 mod outcome;
+mod solver;
+mod supervisor;
 mod target;
+mod validate;
 
+pub use command::{BUILT_INS, placeholders, shell_line, shell_word, shell_words};
 pub use file::{FileRef, InstanceRef, content_hash};
+pub use job::{Job, Runner};
 pub use outcome::{RunResult, Status};
+pub use supervisor::serve_as_helper_if_asked;
 pub use target::{CommandTarget, Irace, Measure, Switch, Target, Template};
+pub use validate::Invalid;

@@ -2,7 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Debug, PartialEq)]
+const DETAIL_BYTES: usize = 16 << 10;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct RunResult {
     pub status: Status,
     /// Finite, and present exactly when the status is `Ok`.
@@ -47,6 +49,16 @@ impl Status {
 
 impl RunResult {
     pub fn failed(status: Status, detail: impl Into<String>) -> Self {
-        RunResult { status, value: None, effort: None, seconds: 0.0, detail: detail.into() }
+        let mut detail: String = detail.into();
+        detail.truncate(detail.floor_char_boundary(DETAIL_BYTES));
+        RunResult { status, value: None, effort: None, seconds: 0.0, detail }
+    }
+
+    pub(crate) fn ok(value: f64, effort: Option<f64>) -> Self {
+        RunResult { status: Status::Ok, value: Some(value), effort, seconds: 0.0, detail: String::new() }
+    }
+
+    pub(crate) fn crashed(reason: impl ToString) -> Self {
+        RunResult::failed(Status::Crashed, reason.to_string())
     }
 }

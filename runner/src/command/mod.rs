@@ -1,0 +1,14 @@
+//! The text of a command's run: what the program is given and what is read from its output.
+//! Nothing here touches a process or a file.
+
+mod fill;
+mod invocation;
+mod measure;
+mod number;
+mod shell;
+
+pub use fill::placeholders;
+pub use invocation::BUILT_INS;
+pub(crate) use invocation::{Invocation, Particulars};
+pub(crate) use measure::Reader;
+pub use shell::{shell_line, shell_word, shell_words};

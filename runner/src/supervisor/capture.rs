@@ -1,0 +1,79 @@
+//! A run's output in bounded memory. Standard output is searched before any of it is let go, so a
+//! response is found however much is printed after it.
+
+use std::io::{ErrorKind, Read};
+
+use super::verdict::Readers;
+use crate::command::Reader;
+
+/// What is kept of standard output and of standard error. Twice as much is held before cutting.
+const KEPT_BYTES: [usize; 2] = [4 << 20, 64 << 10];
+
+type Found = Option<Result<f64, String>>;
+
+pub(super) struct Output<'a> {
+    pub readers: &'a Readers,
+    streams: [Vec<u8>; 2],
+    earlier_response: Found,
+    earlier_effort: Found,
+}
+
+impl<'a> Output<'a> {
+    pub fn new(readers: &'a Readers) -> Self {
+        Output { readers, streams: Default::default(), earlier_response: None, earlier_effort: None }
+    }
+
+    /// Reads once into stream 0 (standard output) or 1, and tells whether the pipe is still open.
+    pub fn read(&mut self, stream: usize, pipe: &mut impl Read) -> bool {
+        let mut chunk = [0; 16 << 10];
+        match pipe.read(&mut chunk) {
+            Ok(0) => return false,
+            Ok(length) => self.streams[stream].extend_from_slice(&chunk[..length]),
+            Err(error) => return error.kind() == ErrorKind::Interrupted,
+        }
+        if self.streams[stream].len() > 2 * KEPT_BYTES[stream] {
+            self.cut(stream);
+        }
+        true
+    }
+
+    /// Cuts between lines where it can, so that no number is read in halves.
+    fn cut(&mut self, stream: usize) {
+        let (bytes, half) = (&self.streams[stream], KEPT_BYTES[stream]);
+        let break_after = |breaks: &[u8]| bytes[half..].iter().position(|byte| breaks.contains(byte));
+        let cut = half + break_after(b"\n").or_else(|| break_after(b"\r \t")).map_or(0, |at| at + 1);
+        if stream == 0 {
+            let find = |reader: &Reader| reader.find(&bytes[..cut]);
+            self.earlier_response = find(&self.readers.response).or(self.earlier_response.take());
+            self.earlier_effort = self.readers.effort.as_ref().and_then(find).or(self.earlier_effort.take());
+        }
+        self.streams[stream].drain(..cut);
+    }
+
+    pub fn response(&self) -> Found {
+        self.find(&self.readers.response, &self.earlier_response)
+    }
+
+    pub fn effort(&self) -> Found {
+        self.find(self.readers.effort.as_ref()?, &self.earlier_effort)
+    }
+
+    fn find(&self, reader: &Reader, earlier: &Found) -> Found {
+        match reader {
+            // irace reads both streams as one, and only the end of a long output can hold the cost.
+            Reader::IraceCost | Reader::IraceTime if self.stdout().trim_ascii().is_empty() => {
+                reader.find(self.stderr())
+            }
+            Reader::IraceCost | Reader::IraceTime => reader.find(self.stdout()),
+            _ => reader.find(self.stdout()).or_else(|| earlier.clone()),
+        }
+    }
+
+    pub fn stdout(&self) -> &[u8] {
+        &self.streams[0]
+    }
+
+    pub fn stderr(&self) -> &[u8] {
+        &self.streams[1]
+    }
+}

@@ -1,0 +1,162 @@
+//! Attends a started run until none of its processes is left.
+
+use std::fs::File;
+use std::io::Read;
+use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::unix::net::UnixStream;
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
+use std::time::{Duration, Instant};
+
+use super::capture::Output;
+use super::family::Family;
+use super::launch::Started;
+use super::signals::Signals;
+use crate::CommandTarget;
+
+/// Between TERM and KILL.
+const GRACE_AFTER_TIMEOUT: Duration = Duration::from_secs(2);
+const GRACE_AFTER_CANCEL: Duration = Duration::from_secs(1);
+/// For a helper such as `tee` to pass on what the program printed last.
+const GRACE_FOR_OUTPUT: Duration = Duration::from_millis(250);
+/// Slurm sends CONT and then TERM to each process of a job in turn. A program that answers TERM
+/// with its best so far may end before our own TERM comes, and must not pass for a finished run.
+const OUR_TERM_COMES_WITHIN: Duration = Duration::from_millis(500);
+/// A process stuck in the kernel, or one of another user, cannot be killed.
+const GIVE_UP_KILLING: Duration = Duration::from_secs(10);
+const MEMORY_CHECK: Duration = Duration::from_millis(20);
+
+/// Why a run was not left to end by itself.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Halt {
+    Timeout,
+    Memory,
+    /// The worker cancelled the run or died, or the supervisor was told to stop.
+    CalledOff,
+}
+
+pub(super) struct Ending {
+    pub halt: Option<Halt>,
+    pub status: Option<ExitStatus>,
+    pub seconds: f64,
+    pub cpu_seconds: f64,
+}
+
+pub(super) fn attend(
+    Started { mut process, at }: Started,
+    target: &CommandTarget,
+    output: &mut Output,
+    worker: &UnixStream,
+    signals: &Signals,
+) -> Ending {
+    let pipes = [process.stdout.take().map(OwnedFd::from), process.stderr.take().map(OwnedFd::from)];
+    let mut run = Run {
+        family: Family::new(process.id() as i32),
+        alive: true,
+        pipes: pipes.map(|pipe| pipe.map(File::from)),
+        output,
+        worker: Some(worker),
+        cancelled: false,
+        signals,
+    };
+    let mut halt = run.await_leader(at, target);
+    let seconds = at.elapsed().as_secs_f64();
+    match halt {
+        None => run.wait_while(GRACE_FOR_OUTPUT, Run::is_printing),
+        Some(Halt::Timeout) => run.terminate(GRACE_AFTER_TIMEOUT),
+        Some(Halt::CalledOff) if run.cancelled => run.terminate(GRACE_AFTER_CANCEL),
+        Some(_) => {}
+    }
+    run.kill();
+    run.wait_while(GRACE_FOR_OUTPUT, Run::is_printing);
+    let terminated = halt.is_none() && run.family.status.and_then(|end| end.signal()) == Some(libc::SIGTERM);
+    if signals.take_continued() || terminated {
+        run.wait_while(OUR_TERM_COMES_WITHIN, |run| !run.is_called_off());
+    }
+    if run.is_called_off() {
+        halt = Some(Halt::CalledOff);
+    } else if target.memory_bytes.is_some_and(|limit| run.family.peak_bytes > limit) {
+        halt = halt.or(Some(Halt::Memory));
+    }
+    Ending { halt, status: run.family.status, seconds, cpu_seconds: run.family.cpu_seconds }
+}
+
+struct Run<'a, 'b> {
+    family: Family,
+    /// Whether any of the family is left.
+    alive: bool,
+    /// Standard output and standard error, until they close.
+    pipes: [Option<File>; 2],
+    output: &'a mut Output<'b>,
+    /// Until it cancels or dies.
+    worker: Option<&'a UnixStream>,
+    cancelled: bool,
+    signals: &'a Signals,
+}
+
+impl Run<'_, '_> {
+    fn await_leader(&mut self, started: Instant, target: &CommandTarget) -> Option<Halt> {
+        let deadline = target.timeout_seconds.map(|seconds| started + Duration::from_secs_f64(seconds));
+        let mut memory_check = target.memory_bytes.map(|limit| (started + MEMORY_CHECK, limit));
+        loop {
+            self.step(deadline.into_iter().chain(memory_check.map(|(due, _)| due)).min());
+            let now = Instant::now();
+            if self.is_called_off() {
+                return Some(Halt::CalledOff);
+            } else if self.family.status.is_some() {
+                return None;
+            } else if deadline.is_some_and(|deadline| now >= deadline) {
+                return Some(Halt::Timeout);
+            } else if let Some((due, limit)) = memory_check.as_mut().filter(|(due, _)| now >= *due) {
+                if self.family.holds_more_than(*limit) {
+                    return Some(Halt::Memory);
+                }
+                // However many processes there are, measuring them takes little of the core.
+                *due = now + MEMORY_CHECK.max(20 * now.elapsed()).min(Duration::from_secs(1));
+            }
+        }
+    }
+
+    fn terminate(&mut self, grace: Duration) {
+        self.family.signal(libc::SIGTERM);
+        self.wait_while(grace, |run| run.alive && (run.cancelled || run.worker.is_some()));
+    }
+
+    /// Repeats, since a member may fork between being listed and being killed.
+    fn kill(&mut self) {
+        let started = Instant::now();
+        while self.alive && started.elapsed() < GIVE_UP_KILLING {
+            self.family.signal(libc::SIGKILL);
+            self.step(Some(Instant::now() + Duration::from_millis(10)));
+        }
+    }
+
+    fn is_called_off(&self) -> bool {
+        self.worker.is_none() || self.signals.told_to_stop()
+    }
+
+    fn is_printing(&self) -> bool {
+        self.pipes.iter().any(Option::is_some)
+    }
+
+    fn wait_while(&mut self, longest: Duration, holds: impl Fn(&Self) -> bool) {
+        let deadline = Instant::now() + longest;
+        while holds(self) && Instant::now() < deadline {
+            self.step(Some(deadline));
+        }
+    }
+
+    /// Sleeps until something happens or `until` comes, and takes note of what did.
+    fn step(&mut self, until: Option<Instant>) {
+        let [stdout, stderr] = self.pipes.each_ref().map(|pipe| pipe.as_ref().map_or(-1, File::as_raw_fd));
+        let sources = [stdout, stderr, self.worker.map_or(-1, UnixStream::as_raw_fd)];
+        let ready = self.signals.wait(sources, until.map(|until| until.duration_since(Instant::now())));
+        for (stream, pipe) in self.pipes.iter_mut().enumerate() {
+            pipe.take_if(|pipe| ready[stream] && !self.output.read(stream, pipe));
+        }
+        if let Some(mut worker) = self.worker.take_if(|_| ready[2]) {
+            self.cancelled = matches!(worker.read(&mut [0]), Ok(1));
+        }
+        self.alive = self.alive && self.family.reap();
+    }
+}

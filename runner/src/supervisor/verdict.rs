@@ -1,0 +1,118 @@
+//! Decides what a run's ending and output amount to, and explains a failure.
+
+use std::os::unix::process::ExitStatusExt;
+use std::process::ExitStatus;
+
+use super::capture::Output;
+use super::execute::{Ending, Halt};
+use crate::command::{Invocation, Reader};
+use crate::{CommandTarget, Invalid, RunResult, Status};
+
+const SHOWN_COMMAND_BYTES: usize = 4000;
+const SHOWN_OUTPUT_BYTES: usize = 4000;
+
+/// How a target's output is read, prepared once for all its runs.
+pub(super) struct Readers {
+    pub response: Reader,
+    pub effort: Option<Reader>,
+}
+
+impl Readers {
+    pub fn new(target: &CommandTarget) -> Result<Readers, Invalid> {
+        let effort = target.effort.as_ref().map(Reader::new).transpose()?;
+        Ok(match target.irace {
+            Some(_) => Readers { response: Reader::IraceCost, effort: effort.or(Some(Reader::IraceTime)) },
+            None => Readers { response: Reader::new(&target.response)?, effort },
+        })
+    }
+}
+
+type Failure = (Status, String);
+
+pub(super) fn judge(target: &CommandTarget, run: &Invocation, ending: &Ending, output: &Output) -> RunResult {
+    let result = ended_well(target, ending)
+        .and_then(|()| Ok(RunResult::ok(response(ending, output)?, effort(ending, output)?)))
+        .unwrap_or_else(|(status, reason)| RunResult::failed(status, detail(&reason, run, output)));
+    RunResult { seconds: ending.seconds, ..result }
+}
+
+fn ended_well(target: &CommandTarget, ending: &Ending) -> Result<(), Failure> {
+    let reason = match (ending.halt, ending.status.and_then(|status| status.code())) {
+        (Some(Halt::Timeout), _) => {
+            let seconds = target.timeout_seconds.unwrap_or_default();
+            return Err((Status::Timeout, format!("timed out after {seconds} s")));
+        }
+        (Some(Halt::Memory), _) => {
+            let mebibytes = target.memory_bytes.unwrap_or_default() as f64 / f64::from(1 << 20);
+            format!("used more than its memory limit of {mebibytes:.0} MiB")
+        }
+        (_, Some(code)) if target.exit_codes.contains(&code) => return Ok(()),
+        (_, Some(code)) => format!("exit code {code} (allowed: {})", list(&target.exit_codes)),
+        (_, None) => killed_by(ending.status),
+    };
+    Err((Status::Crashed, reason))
+}
+
+fn list(codes: &[i32]) -> String {
+    codes.iter().map(i32::to_string).collect::<Vec<_>>().join(", ")
+}
+
+fn killed_by(status: Option<ExitStatus>) -> String {
+    match status {
+        Some(status) if status.signal() == Some(libc::SIGKILL) => {
+            format!("killed by {status}; the machine may have run out of memory")
+        }
+        Some(status) => format!("killed by {status}"),
+        None => "killed".into(),
+    }
+}
+
+fn response(ending: &Ending, output: &Output) -> Result<f64, Failure> {
+    match reading(&output.readers.response, output.response(), ending) {
+        Ok(value) if value.is_finite() => Ok(value),
+        Ok(value) if value.is_nan() => Err((Status::Crashed, "the response is NaN".into())),
+        Ok(_) => Err((Status::Infeasible, "the response is infinite or null".into())),
+        Err(reason) => Err((Status::Crashed, reason)),
+    }
+}
+
+fn effort(ending: &Ending, output: &Output) -> Result<Option<f64>, Failure> {
+    let Some(reader) = &output.readers.effort else { return Ok(None) };
+    match reading(reader, output.effort(), ending) {
+        Ok(effort) if effort.is_finite() && effort >= 0.0 => Ok(Some(effort)),
+        _ if matches!(reader, Reader::IraceTime) => Ok(None),
+        Ok(effort) => Err((Status::Crashed, format!("the effort is {effort}; it must be 0 or more"))),
+        Err(reason) => Err((Status::Crashed, format!("no effort: {reason}"))),
+    }
+}
+
+fn reading(reader: &Reader, found: Option<Result<f64, String>>, ending: &Ending) -> Result<f64, String> {
+    match reader {
+        Reader::CpuTime => Ok(ending.cpu_seconds),
+        _ => found.unwrap_or_else(|| Err(reader.missing())),
+    }
+}
+
+/// The reason on the first line, then the command and the end of what it printed.
+pub(super) fn detail(reason: &str, run: &Invocation, output: &Output) -> String {
+    let command = run.shown();
+    let shown = command.floor_char_boundary(SHOWN_COMMAND_BYTES);
+    let cut = if shown < command.len() { " ..." } else { "" };
+    let mut detail = format!("{reason}\ncommand: {}{cut}", &command[..shown]);
+    for (name, bytes) in [("standard error", output.stderr()), ("standard output", output.stdout())] {
+        let (tail, is_whole) = tail(bytes.trim_ascii_end());
+        if !tail.is_empty() {
+            detail += &format!("\n{name}{}:\n{tail}", if is_whole { "" } else { " (its end)" });
+        }
+    }
+    detail
+}
+
+/// Control characters are replaced, since the tail is shown on terminals.
+fn tail(bytes: &[u8]) -> (String, bool) {
+    let start = bytes.len().saturating_sub(SHOWN_OUTPUT_BYTES);
+    let text = String::from_utf8_lossy(&bytes[start..]).replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.replace(|letter: char| letter.is_control() && !"\n\t".contains(letter), "\u{fffd}");
+    let excess = text.ceil_char_boundary(text.len().saturating_sub(SHOWN_OUTPUT_BYTES));
+    (text[excess..].to_owned(), start + excess == 0)
+}
