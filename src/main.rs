@@ -2,8 +2,10 @@
 
 mod commands;
 mod exit;
+mod flags;
 mod logging;
 mod output;
+mod runtime;
 
 use std::process::ExitCode;
 

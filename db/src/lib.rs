@@ -1,1 +1,31 @@
 //! The SQLite schema, its migrations and every query.
+//!
+//! One [`Store`] writes a database at a time, and each of its methods returns only once its change
+//! is synced to disk. Any number of [`Reader`]s may look on.
+
+mod activity;
+pub mod browse;
+mod campaigns;
+mod error;
+mod files;
+mod journal;
+mod lock;
+mod open;
+mod record;
+mod results;
+mod rounds;
+mod scan;
+mod schema;
+mod summary;
+
+pub use activity::{Activity, CampaignActivity, WorkerActivity};
+pub use error::Error;
+pub use open::{Reader, Store};
+pub use results::{FinishedRun, Kept};
+pub use rounds::{History, RoundHeader};
+pub use summary::{CampaignId, Summary};
+
+/// Seconds since 1970, as the database stores time.
+pub fn unix_time() -> f64 {
+    std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_secs_f64()
+}

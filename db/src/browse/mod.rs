@@ -1,0 +1,1 @@
+//! The queries behind listing, searching and copying a database.

@@ -1,0 +1,101 @@
+//! Adds, changes and removes whole campaigns.
+
+use campaign::{Campaign, Definition, State};
+use sqlx::SqliteConnection;
+
+use crate::{CampaignId, Error, Reader, Store, files, unix_time};
+
+impl Reader {
+    pub async fn definition(&mut self, id: CampaignId) -> Result<Definition, Error> {
+        let select = sqlx::query_scalar("SELECT definition FROM definition_rows WHERE campaign_id = ?");
+        let json: String = select.bind(id.0).fetch_one(&mut self.connection).await?;
+        Ok(serde_json::from_str(&json)?)
+    }
+}
+
+impl Store {
+    /// Stores a campaign with all its files, in place of `replaced` if that is given.
+    pub async fn create(
+        &mut self,
+        campaign: &Campaign,
+        planned: u64,
+        replaced: Option<CampaignId>,
+    ) -> Result<(), Error> {
+        let definition = &campaign.definition;
+        let mut transaction = self.begin().await?;
+        if let Some(replaced) = replaced {
+            remove(&mut transaction, replaced).await?;
+        }
+        let id = sqlx::query("INSERT INTO campaign_rows (name, state, planned, created_at) VALUES (?, ?, ?, ?)")
+            .bind(&definition.name)
+            .bind(State::Running.name())
+            .bind(planned as i64)
+            .bind(unix_time())
+            .execute(&mut *transaction)
+            .await?
+            .last_insert_rowid();
+        sqlx::query(
+            "INSERT INTO definition_rows VALUES (?1, ?2);
+             INSERT INTO instance_rows
+             SELECT ?1, key, value ->> 'name', key >= ?3, value ->> '$.file.hash' FROM json_each(?2, '$.instances');
+             INSERT INTO file_uses SELECT ?1, value FROM json_each(?4)",
+        )
+        .bind(id)
+        .bind(serde_json::to_string(definition)?)
+        .bind(definition.study.instances)
+        .bind(serde_json::to_string(&campaign.files.keys().collect::<Vec<_>>())?)
+        .execute(&mut *transaction)
+        .await?;
+        files::insert(&mut transaction, &campaign.files).await?;
+        Ok(transaction.commit().await?)
+    }
+
+    /// Stores a definition that differs only in its budget, and sets the campaign running again.
+    pub async fn extend(&mut self, id: CampaignId, definition: &Definition, planned: u64) -> Result<(), Error> {
+        let mut transaction = self.begin().await?;
+        sqlx::query(
+            "UPDATE definition_rows SET definition = ?2 WHERE campaign_id = ?1;
+             UPDATE campaign_rows SET planned = ?3, state = 'running', reason = '', finished_at = NULL WHERE id = ?1",
+        )
+        .bind(id.0)
+        .bind(serde_json::to_string(definition)?)
+        .bind(planned as i64)
+        .execute(&mut *transaction)
+        .await?;
+        Ok(transaction.commit().await?)
+    }
+
+    pub async fn set_state(&mut self, id: CampaignId, state: State, reason: &str) -> Result<(), Error> {
+        sqlx::query(
+            "UPDATE campaign_rows SET state = ?2, reason = ?3, finished_at = iif(?2 = 'finished', ?4, NULL),
+                    planned = iif(?2 = 'finished', done, planned)
+             WHERE id = ?1",
+        )
+        .bind(id.0)
+        .bind(state.name())
+        .bind(reason)
+        .bind(unix_time())
+        .execute(&mut self.connection)
+        .await?;
+        Ok(())
+    }
+
+    /// Removes a campaign, its runs, and the files that no other campaign uses.
+    pub async fn delete(&mut self, id: CampaignId) -> Result<(), Error> {
+        let mut transaction = self.begin().await?;
+        remove(&mut transaction, id).await?;
+        Ok(transaction.commit().await?)
+    }
+}
+
+async fn remove(connection: &mut SqliteConnection, id: CampaignId) -> Result<(), Error> {
+    sqlx::query(
+        "DELETE FROM run_rows WHERE campaign_id = ?1;
+         DELETE FROM campaign_rows WHERE id = ?1;
+         DELETE FROM file_chunks WHERE hash NOT IN (SELECT hash FROM file_uses)",
+    )
+    .bind(id.0)
+    .execute(connection)
+    .await?;
+    Ok(())
+}

@@ -1,0 +1,41 @@
+//! Gathers all that a report or an export needs.
+
+use campaign::{FailureGroup, Record};
+use runner::Status;
+
+use crate::{CampaignId, Error, Reader, Summary};
+
+/// Enough to show every kind of failure, and few enough to read when thousands of instances fail.
+const GROUPS_WITH_DETAIL: usize = 200;
+
+impl Reader {
+    pub async fn record(&mut self, summary: &Summary) -> Result<Record, Error> {
+        Ok(Record {
+            definition: self.definition(summary.id).await?,
+            state: summary.state,
+            played: self.history(summary.id).await?.played,
+            failures: self.failures(summary.id).await?,
+            target_seconds: summary.target_seconds,
+        })
+    }
+
+    /// The largest groups first.
+    pub async fn failures(&mut self, id: CampaignId) -> Result<Vec<FailureGroup>, Error> {
+        let select = sqlx::query_as(
+            "SELECT g.status, i.name, g.size, g.example,
+                    iif(row_number() OVER (ORDER BY g.size DESC, g.example) <= ?2,
+                        (SELECT detail FROM run_rows WHERE id = g.example), NULL)
+             FROM (SELECT status, instance, count(*) AS size, min(id) AS example FROM run_rows
+                   WHERE campaign_id = ?1 AND status <> 'ok' GROUP BY status, instance) g
+             JOIN instance_rows i ON i.campaign_id = ?1 AND i.number = g.instance
+             ORDER BY g.size DESC, g.example",
+        );
+        let rows: Vec<(String, String, u64, u64, Option<String>)> =
+            select.bind(id.0).bind(GROUPS_WITH_DETAIL as i64).fetch_all(&mut self.connection).await?;
+        let group = |(status, instance, count, example_run, detail): (String, _, _, _, Option<String>)| {
+            let status = Status::from_name(&status).ok_or(Error::Damaged(format!("unknown status {status:?}")))?;
+            Ok(FailureGroup { status, instance, count, example_run, example_detail: detail.unwrap_or_default() })
+        };
+        rows.into_iter().map(group).collect()
+    }
+}

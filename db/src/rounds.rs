@@ -1,0 +1,88 @@
+//! Rounds, which are also the queue: after a crash, what is left to run is every run of a stored
+//! round that has no stored result.
+
+use doe::{Outcome, Played, Round};
+use sqlx::Row;
+
+use crate::scan::Scan;
+use crate::{CampaignId, Error, Reader, Store};
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct RoundHeader {
+    /// The id of the run at index 0.
+    pub first_run: u64,
+    /// Random, so that a result meant for a copy of this database is not taken for one of ours.
+    pub key: u64,
+    /// The number of each entry's setting.
+    pub setting_numbers: Vec<u32>,
+}
+
+/// A campaign's rounds in order, with one header for each.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct History {
+    pub headers: Vec<RoundHeader>,
+    pub played: Vec<Played>,
+}
+
+impl Reader {
+    pub async fn history(&mut self, id: CampaignId) -> Result<History, Error> {
+        let select = sqlx::query(
+            "SELECT first_run, key, setting_numbers, plan FROM round_rows o JOIN plan_rows USING (first_run)
+             WHERE o.campaign_id = ? ORDER BY number",
+        );
+        let mut history = History::default();
+        for row in select.bind(id.0).fetch_all(&mut self.connection).await? {
+            let header = RoundHeader {
+                first_run: row.try_get("first_run")?,
+                key: row.try_get::<i64, _>("key")? as u64,
+                setting_numbers: serde_json::from_str(row.try_get("setting_numbers")?)?,
+            };
+            history.headers.push(header);
+            history.played.push(Played::unplayed(serde_json::from_str(row.try_get("plan")?)?));
+        }
+        let mut handle = self.connection.lock_handle().await?;
+        let mut scan = Scan::new(&mut handle, "SELECT id - ?1, value, effort FROM run_rows WHERE id >= ?1 AND id < ?2")?;
+        for (header, played) in history.headers.iter().zip(&mut history.played) {
+            let first = header.first_run as i64;
+            scan.restart(&[first, first + played.outcomes.len() as i64]);
+            while scan.step()? {
+                played.outcomes[scan.integer(0) as usize] = Some(Outcome { value: scan.real(1), effort: scan.real(2) });
+            }
+        }
+        Ok(history)
+    }
+}
+
+impl Store {
+    /// Appends a round and gives its runs their ids.
+    pub async fn add_round(
+        &mut self,
+        id: CampaignId,
+        round: &Round,
+        setting_numbers: Vec<u32>,
+    ) -> Result<RoundHeader, Error> {
+        let settings = setting_numbers.iter().zip(round.entries.iter().map(|entry| &entry.setting));
+        let settings = serde_json::to_string(&settings.collect::<Vec<_>>())?;
+        let mut transaction = self.begin().await?;
+        let reserve = sqlx::query_as("UPDATE coordinator_row SET next_run = next_run + ?1 RETURNING next_run - ?1, random()");
+        let (first_run, key): (i64, i64) = reserve.bind(round.runs() as i64).fetch_one(&mut *transaction).await?;
+        sqlx::query(
+            "INSERT INTO round_rows SELECT id, rounds + 1, ?2, ?3, ?4, ?5 FROM campaign_rows WHERE id = ?1;
+             INSERT INTO plan_rows VALUES (?3, ?1, ?6, ?7);
+             INSERT OR IGNORE INTO setting_rows SELECT ?1, value ->> 0, value -> 1 FROM json_each(?8);
+             UPDATE campaign_rows SET rounds = rounds + 1, phase = ?2, planned = max(planned, done + ?4) WHERE id = ?1",
+        )
+        .bind(id.0)
+        .bind(round.phase.name())
+        .bind(first_run)
+        .bind(round.runs() as i64)
+        .bind(key)
+        .bind(serde_json::to_string(&setting_numbers)?)
+        .bind(serde_json::to_string(round)?)
+        .bind(settings)
+        .execute(&mut *transaction)
+        .await?;
+        transaction.commit().await?;
+        Ok(RoundHeader { first_run: first_run as u64, key: key as u64, setting_numbers })
+    }
+}
