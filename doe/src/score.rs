@@ -8,7 +8,7 @@ pub const FLOOR: f64 = 1e-4;
 /// A best value is near zero when the typical run lies this many times its size away from it.
 const NEAR_ZERO: f64 = 10.0;
 /// Sums of squares stay finite below this.
-const LARGEST: f64 = 1e100;
+pub(crate) const LARGEST: f64 = 1e100;
 
 /// Scores runs against the values it was built from.
 #[derive(Clone, Debug)]

@@ -1,9 +1,23 @@
 //! An analysis as text, JSON, Markdown, HTML and LaTeX.
 
+mod advice;
+mod document;
+mod formats;
+mod json;
+mod plot;
+mod sections;
+mod words;
+pub mod worksheet;
+
 use std::str::FromStr;
 
 use campaign::Record;
-use doe::Pick;
+use doe::{Analysis, Study};
+
+pub use formats::html::PLOT_STYLE;
+pub use formats::latex::LATEX_MARK;
+use formats::terminal;
+use sections::Subject;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -47,14 +61,22 @@ impl FromStr for Format {
 }
 
 pub fn render(record: &Record, format: Format) -> Vec<File> {
-    vec![File { name: format!("report.{}", format.name()), content: summary(record).into_bytes() }]
+    let subject = Subject::of(record);
+    formats::files(format, || subject.document(), || json::campaign(&subject))
 }
 
 /// The answer and its confirmation, in one screen.
 pub fn summary(record: &Record) -> String {
-    let analysis = doe::analyse(&record.definition.study, &record.played);
-    match analysis.answer(Pick::Best) {
-        Some(answer) => format!("{}\n{:?}\n", answer.summary, answer.setting),
-        None => format!("No answer: {}.\n", analysis.why_no_answer(Pick::Best)),
-    }
+    let subject = Subject::of(record);
+    let brief = subject.brief();
+    format!("{}\n{}", terminal::heading(&brief), terminal::blocks(&brief.sections[0].blocks))
+}
+
+/// The factors' effects so far as HTML figures, for a page that holds [`PLOT_STYLE`].
+/// Empty until there is something to show.
+pub fn effect_plots(study: &Study, analysis: &Analysis) -> String {
+    sections::effect_figures(study, analysis)
+        .iter()
+        .map(|figure| plot::svg::figure(figure).into_string())
+        .collect()
 }

@@ -3,6 +3,9 @@
 use super::{ErrorTerm, Response};
 use crate::statistics::{Squares, mean};
 
+/// Pairs are sought among this many factors, those with the largest effects.
+const LEADING: usize = 16;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Interaction {
     pub factors: [usize; 2],
@@ -21,7 +24,8 @@ pub(super) fn estimable(
     fit: &Response,
 ) -> Vec<Interaction> {
     let varying = || (0..levels.len()).filter(|&factor| levels[factor] > 1);
-    let pairs = varying().flat_map(|a| varying().filter(move |&b| a < b).map(move |b| [a, b]));
+    let leading = || varying().filter(|&factor| fit.effects[factor].rank <= LEADING).take(LEADING);
+    let pairs = leading().flat_map(|a| leading().filter(move |&b| a < b).map(move |b| [a, b]));
     let has_room = |&[a, b]: &[usize; 2]| (levels[a] - 1) * (levels[b] - 1) <= fit.residual.squares.df;
     let is_clear = |&[a, b]: &[usize; 2]| {
         let cell = |row: &[usize]| row[a] * levels[b] + row[b];

@@ -1,0 +1,25 @@
+//! Writes a document in each format. Users' text stays text in all of them.
+
+pub mod html;
+pub mod latex;
+mod markdown;
+pub mod terminal;
+
+use crate::document::Document;
+use crate::{File, Format};
+
+/// The JSON is no document, so its maker is passed in, and only one of the two is called.
+pub fn files(
+    format: Format,
+    document: impl FnOnce() -> Document,
+    json: impl FnOnce() -> serde_json::Value,
+) -> Vec<File> {
+    let (name, content) = match format {
+        Format::Latex => return latex::files(&document()),
+        Format::Text => ("report.txt", terminal::document(&document())),
+        Format::Markdown => ("report.md", markdown::document(&document())),
+        Format::Html => ("report.html", html::document(&document())),
+        Format::Json => ("report.json", format!("{:#}\n", json())),
+    };
+    vec![File { name: name.to_owned(), content: content.into_bytes() }]
+}

@@ -1,0 +1,135 @@
+//! The reports as JSON. Every key is always present, with `null` or `[]` where it does not apply.
+//! Deviations, gains and shares are fractions. docs/reports.md lists the keys, which must not change.
+
+use doe::analysis::{Confirmation, Contender, Experiment, Response, Source, Verdict};
+use doe::{Estimate, Goal, Pick};
+use serde_json::{Map, Value as Json, json};
+
+use crate::advice::{self, Warning};
+use crate::sections::Subject;
+
+pub fn campaign(subject: &Subject) -> Json {
+    let (analysis, (finished, failed)) = (&subject.analysis, subject.runs());
+    let confirmation = analysis.confirmation.as_ref();
+    let answer = |pick: Pick, entry: fn(&Confirmation) -> Option<usize>| {
+        let mut answer = contender(&confirmation?.contenders[entry(confirmation?)?]);
+        answer["summary"] = json!(analysis.answer(pick)?.summary);
+        Some(answer)
+    };
+    let effects = analysis.search.iter().flat_map(|summary| &summary.effects).map(|effect| {
+        let points = effect
+            .points
+            .iter()
+            .map(|point| json!({ "level": point.level, "excess": point.excess, "error": point.error }));
+        json!({ "name": effect.factor, "contribution": effect.share, "levels": points.collect::<Json>() })
+    });
+    let head = json!({
+        "name": subject.record.definition.name,
+        "state": subject.record.state,
+        "goal": match subject.study.goal {
+            Goal::Maximize => json!("maximize"),
+            Goal::Minimize => json!("minimize"),
+            Goal::Nominal(target) => json!(target),
+        },
+        "runs": finished,
+        "failed": failed,
+        "best": answer(Pick::Best, |confirmation| Some(confirmation.best)),
+        "economical": answer(Pick::Economical, |confirmation| confirmation.economical),
+        "confirmation": confirmation.map(|confirmation| json!({
+            "runs": confirmation.runs,
+            "prediction_held": analysis.prediction.and_then(|check| check.held),
+            "finalists": confirmation.contenders.iter().map(contender).collect::<Json>(),
+        })),
+        "array": subject.layout.as_ref().map(|layout| &layout.array),
+        "effects": effects.collect::<Json>(),
+    });
+    with_experiment(head, analysis.experiment.as_ref(), |level| json!(level), &advice::of_campaign(subject))
+}
+
+/// Adds the keys that a campaign and a worksheet share.
+pub fn with_experiment(
+    head: Json,
+    array: Option<&Experiment>,
+    level: fn(&doe::Value) -> Json,
+    warnings: &[Warning],
+) -> Json {
+    let mut json = head;
+    json["rows"] = array.map_or(json!([]), |array| rows(array, level));
+    json["factors"] = array.map_or(json!([]), |array| factors(array, level));
+    json["anova"] =
+        json!(array.map(|array| json!({ "sn": remainder(&array.sn), "mean": remainder(&array.mean) })));
+    json["predicted_sn"] = json!(array.map(|array| array.predicted_sn.value));
+    json["predicted_sn_interval"] = json!(array.and_then(|array| array.predicted_sn.interval));
+    json["predicted_mean"] = json!(array.map(|array| array.predicted_mean.value));
+    json["warnings"] = json!(warnings);
+    json
+}
+
+fn estimate(estimate: Estimate) -> Json {
+    json!({ "value": estimate.value, "interval": estimate.interval })
+}
+
+fn contender(contender: &Contender) -> Json {
+    let gain = contender.gain.as_ref();
+    json!({
+        "setting": contender.setting,
+        "roles": contender.roles,
+        "sn": contender.sn,
+        "mean": contender.mean,
+        "value": contender.value,
+        "effort": contender.effort,
+        "failed": contender.failed,
+        "shortfall": estimate(contender.shortfall),
+        "gain": gain.map(|gain| estimate(gain.overall)),
+        "test_gain": gain.and_then(|gain| gain.on_test).map(estimate),
+        "verdict": gain.map(|gain| match gain.verdict() {
+            Verdict::Better => "better",
+            Verdict::WithinNoise => "within_noise",
+            Verdict::Worse => "worse",
+            Verdict::Untested => "untested",
+        }),
+    })
+}
+
+fn rows(array: &Experiment, level: fn(&doe::Value) -> Json) -> Json {
+    let rows = array.rows.iter().map(|row| {
+        let levels = array.factors.iter().zip(&row.levels);
+        let levels: Map<String, Json> = levels.map(|(factor, &at)| (factor.name.clone(), level(&factor.levels[at]))).collect();
+        json!({ "levels": levels, "sn": row.sn, "mean": row.mean, "effort": row.effort, "runs": row.runs, "failed": row.failed })
+    });
+    rows.collect()
+}
+
+fn factors(array: &Experiment, level: fn(&doe::Value) -> Json) -> Json {
+    let factors = array.factors.iter().enumerate().map(|(index, factor)| {
+        let (sn, mean) = (&array.sn.effects[index], &array.mean.effects[index]);
+        let levels = factor.levels.iter().enumerate().map(|(at, value)| {
+            let effort = array.effort.as_ref().map(|effort| effort.effects[index].levels[at].value);
+            json!({ "level": level(value), "sn": sn.levels[at].value, "mean": mean.levels[at].value, "effort": effort })
+        });
+        let of = |effect: &doe::analysis::Effect| {
+            let mut json = source(effect.source);
+            (json["delta"], json["rank"]) = (json!(effect.delta), json!(effect.rank));
+            json
+        };
+        let mut json = json!({ "name": factor.name, "levels": levels.collect::<Json>(), "best": level(&factor.levels[array.optimum[index]]) });
+        of(sn).as_object().into_iter().flatten().for_each(|(key, value)| json[key] = value.clone());
+        json["means"] = of(mean);
+        json
+    });
+    factors.collect()
+}
+
+fn source(source: Source) -> Json {
+    json!({ "df": source.squares.df, "ss": source.squares.sum, "contribution": source.share, "f": source.f, "p": source.p })
+}
+
+/// The lines of an ANOVA table below the factors.
+fn remainder(response: &Response) -> Json {
+    let squares = |squares: doe::analysis::Squares| json!({ "df": squares.df, "ss": squares.sum });
+    json!({
+        "residual": source(response.residual),
+        "error": response.error_squares().map(squares),
+        "total": squares(response.total),
+    })
+}

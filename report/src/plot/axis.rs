@@ -1,0 +1,117 @@
+//! Axes: where a value lies, and which values get a label.
+
+use crate::words::{compact, range, shortened, significant};
+
+/// About the width of a label's letter, in pixels.
+pub const LETTER: f64 = 6.4;
+
+#[derive(Clone, Default)]
+pub struct Axis {
+    pub title: String,
+    /// Empty for an axis of numbers.
+    pub categories: Vec<String>,
+    pub is_percent: bool,
+    /// Makes the axis logarithmic, with smaller values drawn at this one.
+    pub log_from: Option<f64>,
+}
+
+pub struct Ruler {
+    low: f64,
+    high: f64,
+    log_from: Option<f64>,
+    /// Each label with its place.
+    pub ticks: Vec<(f64, String)>,
+}
+
+impl Axis {
+    pub fn of(categories: Vec<String>) -> Axis {
+        Axis { categories, ..Axis::default() }
+    }
+
+    pub fn numbers(title: &str, is_percent: bool) -> Axis {
+        Axis { title: title.to_owned(), is_percent, ..Axis::default() }
+    }
+
+    /// A ruler that holds all the values and has room for its labels in `length` pixels.
+    pub fn ruler(&self, values: impl Iterator<Item = f64>, length: f64) -> Ruler {
+        if !self.categories.is_empty() {
+            return self.category_ruler(length);
+        }
+        let mut ruler = Ruler { low: 0.0, high: 1.0, log_from: self.log_from, ticks: Vec::new() };
+        let (low, high) =
+            range(values.map(|value| ruler.stretch(value).clamp(-1e300, 1e300))).unwrap_or((0.0, 1.0));
+        let is_flat = high - low <= 1e-12 * high.abs().max(1e-280);
+        let margin = if is_flat { (0.1 * high.abs()).max(0.01) } else { 0.07 * (high - low) };
+        (ruler.low, ruler.high) = (low - margin, high + margin);
+
+        let powers = self.log_from.map(|_| powers(ruler.low, ruler.high)).filter(|powers| powers.len() > 1);
+        let (from, to) = match self.log_from {
+            Some(_) => (10f64.powf(ruler.low), 10f64.powf(ruler.high)),
+            None => (ruler.low, ruler.high),
+        };
+        let values = powers.unwrap_or_else(|| round_numbers(from, to));
+        let labels = |digits: usize| -> Vec<String> {
+            values.iter().map(|&value| self.label(value, digits)).collect()
+        };
+        let are_distinct = |labels: &Vec<String>| labels.windows(2).all(|pair| pair[0] != pair[1]);
+        let enough = (3..14).map(labels).find(are_distinct).unwrap_or_else(|| labels(3));
+        ruler.ticks = values.iter().map(|&value| ruler.place(value)).zip(enough).collect();
+        ruler
+    }
+
+    fn label(&self, value: f64, digits: usize) -> String {
+        // One digit more than tells neighbours apart shows a round number exactly.
+        match (self.is_percent, digits) {
+            (true, _) => significant(100.0 * value, digits + 1) + "%",
+            (false, 3) if value.abs() >= 1e4 => compact(value),
+            (false, _) => significant(value, digits + 1),
+        }
+    }
+
+    fn category_ruler(&self, length: f64) -> Ruler {
+        let count = self.categories.len();
+        let mut ruler = Ruler { low: -0.5, high: count as f64 - 0.5, log_from: None, ticks: Vec::new() };
+        let longest = self.categories.iter().map(|name| name.chars().count()).max().unwrap_or(0);
+        let room = length / count as f64 / LETTER;
+        let stride = ((longest.min(6) + 1) as f64 / room).ceil().max(1.0) as usize;
+        let letters = ((room * stride as f64) as usize).saturating_sub(1).max(6);
+        let shown = self.categories.iter().enumerate().step_by(stride);
+        ruler.ticks =
+            shown.map(|(index, name)| (ruler.place(index as f64), shortened(name, letters))).collect();
+        ruler
+    }
+}
+
+impl Ruler {
+    /// From 0 at the axis's start to 1 at its end.
+    pub fn place(&self, value: f64) -> f64 {
+        let place = (self.stretch(value) - self.low) / (self.high - self.low);
+        if place.is_nan() { 0.0 } else { place.clamp(0.0, 1.0) }
+    }
+
+    fn stretch(&self, value: f64) -> f64 {
+        self.log_from.map_or(value, |least| value.max(least).log10())
+    }
+}
+
+/// Three to six multiples of 1, 2 or 5 times a power of ten.
+fn round_numbers(low: f64, high: f64) -> Vec<f64> {
+    let rough = (high - low) / 5.5;
+    let power = 10f64.powf(rough.log10().floor());
+    let step = [1.0, 2.0, 5.0].into_iter().map(|digit| digit * power).find(|&step| step >= rough);
+    let step = step.unwrap_or(10.0 * power);
+    let multiples = (0..7).map(|index| ((low / step).ceil() + f64::from(index)) * step);
+    multiples.filter(|&value| value <= high).collect()
+}
+
+/// Labels for a logarithmic axis between two exponents.
+fn powers(low: f64, high: f64) -> Vec<f64> {
+    let digits: &[f64] = match high - low {
+        ..1.6 => &[1.0, 2.0, 5.0],
+        1.6..3.0 => &[1.0, 3.0],
+        _ => &[1.0],
+    };
+    let exponents = (low.floor() as i32..=high.ceil() as i32).step_by(1 + ((high - low) / 6.0) as usize);
+    let values = exponents.flat_map(|exponent| digits.iter().map(move |digit| digit * 10f64.powi(exponent)));
+    values.filter(|value| (low..=high).contains(&value.log10())).collect()
+}

@@ -1,0 +1,178 @@
+//! Turns a figure's plots into shapes, in pixels from the top left corner.
+
+use super::axis::{LETTER, Ruler};
+use super::{Figure, Ink, Plot, Point, Series};
+use crate::words::shortened;
+
+const SMALL: Xy = (168.0, 156.0);
+const LARGE: Xy = (460.0, 270.0);
+const LINE_HEIGHT: f64 = 17.0;
+
+pub type Xy = (f64, f64);
+
+pub struct Drawing {
+    pub size: Xy,
+    pub shapes: Vec<Shape>,
+}
+
+pub enum Shape {
+    Line(Vec<Xy>, Stroke),
+    Marker { at: Xy, ink: Ink, is_marked: bool, hint: String },
+    Label { at: Xy, text: String, anchor: Anchor, is_title: bool },
+}
+
+#[derive(Clone, Copy)]
+pub enum Stroke {
+    Grid,
+    Reference,
+    Series(Ink),
+    Whisker(Ink),
+}
+
+#[derive(Clone, Copy)]
+pub enum Anchor {
+    Start,
+    Middle,
+    End,
+}
+
+/// The rectangle that the data fill, with the rulers along its sides.
+struct Frame {
+    left: f64,
+    right: f64,
+    top: f64,
+    bottom: f64,
+    x: Ruler,
+    y: Ruler,
+}
+
+pub fn drawings(figure: &Figure) -> Vec<Drawing> {
+    let draw = |plot| match figure.is_small {
+        true => draw(plot, SMALL, figure.plots.iter().flat_map(heights)),
+        false => draw(plot, LARGE, heights(plot)),
+    };
+    figure.plots.iter().map(draw).collect()
+}
+
+/// The corners of a marker around its centre, or none for a circle. Shapes differ, as print may be grey.
+pub fn outline(ink: Ink, radius: f64) -> Vec<Xy> {
+    let (corners, turn, size) = match ink {
+        Ink::Nth(number) if number % 4 == 1 => (4, 0.125, 1.25),
+        Ink::Nth(number) if number % 4 == 2 => (3, 0.0, 1.4),
+        Ink::Nth(number) if number % 4 == 3 => (4, 0.0, 1.3),
+        _ => return Vec::new(),
+    };
+    let angles =
+        (0..corners).map(|corner| (f64::from(corner) / f64::from(corners) + turn) * std::f64::consts::TAU);
+    angles.map(|angle| (size * radius * angle.sin(), -size * radius * angle.cos())).collect()
+}
+
+pub fn radius(is_marked: bool) -> f64 {
+    if is_marked { 4.6 } else { 3.0 }
+}
+
+fn points(plot: &Plot) -> impl Iterator<Item = &Point> {
+    plot.series.iter().flat_map(|series| &series.points)
+}
+
+fn heights(plot: &Plot) -> impl Iterator<Item = f64> {
+    let extent = |point: &Point| point.interval.map_or([point.y; 2], <[f64; 2]>::from);
+    points(plot).flat_map(extent).chain(plot.reference)
+}
+
+fn label(at: Xy, text: &str, anchor: Anchor) -> Shape {
+    Shape::Label { at, text: text.to_owned(), anchor, is_title: false }
+}
+
+fn draw(plot: &Plot, (width, height): Xy, heights: impl Iterator<Item = f64>) -> Drawing {
+    let y = plot.y.ruler(heights, height);
+    let widest = y.ticks.iter().map(|(_, text)| text.chars().count()).max().unwrap_or(0);
+    let (left, right) = (widest as f64 * LETTER + 10.0, width - 6.0);
+    let x = plot.x.ruler(points(plot).map(|point| point.x), right - left);
+    let bottom = height - if plot.x.title.is_empty() { 22.0 } else { 22.0 + LINE_HEIGHT };
+    let frame = Frame { left, right, top: 24.0, bottom, x, y };
+
+    let title = if plot.title.is_empty() { &plot.y.title } else { &plot.title };
+    let text = shortened(title, (width / (LETTER + 1.0)) as usize);
+    let mut shapes = vec![match plot.title.is_empty() {
+        true => label((2.0, 9.0), &text, Anchor::Start),
+        false => Shape::Label { at: (2.0, 9.0), text, anchor: Anchor::Start, is_title: true },
+    }];
+    frame.draw_axes(plot, &mut shapes);
+    plot.series.iter().for_each(|series| frame.draw_series(series, &mut shapes));
+    let legend_height = draw_legend(plot, (width, height), &mut shapes);
+    Drawing { size: (width, height + legend_height), shapes }
+}
+
+impl Frame {
+    fn across(&self, place: f64) -> f64 {
+        self.left + place * (self.right - self.left)
+    }
+
+    fn up(&self, place: f64) -> f64 {
+        self.bottom - place * (self.bottom - self.top)
+    }
+
+    fn at(&self, x: f64, y: f64) -> Xy {
+        (self.across(self.x.place(x)), self.up(self.y.place(y)))
+    }
+
+    fn draw_axes(&self, plot: &Plot, shapes: &mut Vec<Shape>) {
+        let level = |place: f64, stroke| {
+            Shape::Line(vec![(self.left, self.up(place)), (self.right, self.up(place))], stroke)
+        };
+        for (place, text) in &self.y.ticks {
+            shapes.extend([
+                level(*place, Stroke::Grid),
+                label((self.left - 6.0, self.up(*place)), text, Anchor::End),
+            ]);
+        }
+        shapes.push(level(0.0, Stroke::Grid));
+        for (place, text) in &self.x.ticks {
+            let x = self.across(*place);
+            let inside = x.min(self.right + 6.0 - text.chars().count() as f64 * LETTER / 2.0);
+            shapes.push(Shape::Line(vec![(x, self.bottom), (x, self.bottom + 4.0)], Stroke::Grid));
+            shapes.push(label((inside, self.bottom + 13.0), text, Anchor::Middle));
+        }
+        if !plot.x.title.is_empty() {
+            let title = shortened(&plot.x.title, ((self.right - self.left) / LETTER) as usize);
+            shapes.push(label((self.across(0.5), self.bottom + 13.0 + LINE_HEIGHT), &title, Anchor::Middle));
+        }
+        shapes.extend(plot.reference.map(|height| level(self.y.place(height), Stroke::Reference)));
+    }
+
+    fn draw_series(&self, series: &Series, shapes: &mut Vec<Shape>) {
+        let ink = series.ink;
+        if series.is_joined && series.points.len() > 1 {
+            let line = series.points.iter().map(|point| self.at(point.x, point.y)).collect();
+            shapes.push(Shape::Line(line, Stroke::Series(ink)));
+        }
+        for point in &series.points {
+            if let Some((low, high)) = point.interval.filter(|(low, high)| low < high) {
+                let ((x, low), (_, high)) = (self.at(point.x, low), self.at(point.x, high));
+                let cap = |y: f64| [(x, y), (x - 3.0, y), (x + 3.0, y), (x, y)];
+                shapes.push(Shape::Line([cap(low), cap(high)].concat(), Stroke::Whisker(ink)));
+            }
+            let at = self.at(point.x, point.y);
+            shapes.push(Shape::Marker { at, ink, is_marked: point.is_marked, hint: point.hint.clone() });
+        }
+    }
+}
+
+/// Returns the height that the legend takes under the plot.
+fn draw_legend(plot: &Plot, (width, top): Xy, shapes: &mut Vec<Shape>) -> f64 {
+    let (mut x, mut lines) = (width, 0.0);
+    for series in plot.series.iter().filter(|series| !series.name.is_empty()) {
+        let name = shortened(&series.name, (width / LETTER) as usize - 4);
+        let length = 24.0 + name.chars().count() as f64 * LETTER;
+        if x + length > width {
+            (x, lines) = (2.0, lines + 1.0);
+        }
+        let y = top + (lines - 0.5) * LINE_HEIGHT;
+        let is_marked = series.points.iter().all(|point| point.is_marked);
+        shapes.push(Shape::Marker { at: (x + 6.0, y), ink: series.ink, is_marked, hint: String::new() });
+        shapes.push(label((x + 16.0, y), &name, Anchor::Start));
+        x += length;
+    }
+    lines * LINE_HEIGHT
+}

@@ -1,0 +1,76 @@
+//! Figures as inline SVG. Colours come from the style sheet, so they follow the reader's theme.
+
+use maud::{Markup, html};
+use text::printable;
+
+use super::layout::{self, Anchor, Shape, Stroke, Xy};
+use super::{COLOURS, Figure, Ink};
+
+pub fn figure(figure: &Figure) -> Markup {
+    html! {
+        figure.plot-set.small-plots[figure.is_small].large-plots[!figure.is_small] id={ "figure-" (figure.id) } {
+            h3 { (printable(&figure.title)) }
+            div.plots {
+                @for (drawing, plot) in layout::drawings(figure).iter().zip(&figure.plots) {
+                    svg.plot role="img" viewBox={ "0 0 " (drawing.size.0) " " (drawing.size.1) }
+                        aria-label=(printable(format!("{} {}", figure.title, plot.title).trim())) {
+                        @for shape in &drawing.shapes { (draw(shape)) }
+                    }
+                }
+            }
+            figcaption { (printable(&figure.caption)) }
+        }
+    }
+}
+
+fn draw(shape: &Shape) -> Markup {
+    match shape {
+        Shape::Line(points, stroke) => {
+            let class = match *stroke {
+                Stroke::Grid => "gridline".to_owned(),
+                Stroke::Reference => "reference".to_owned(),
+                Stroke::Series(ink) => format!("series {}", colour(ink)),
+                Stroke::Whisker(ink) => format!("whisker {}", colour(ink)),
+            };
+            html! { polyline class=(class) points=(path(points.iter().copied())) {} }
+        }
+        Shape::Marker { at: (x, y), ink, is_marked, hint } => {
+            let class = format!("marker {}{}", colour(*ink), if *is_marked { " marked" } else { "" });
+            let radius = layout::radius(*is_marked);
+            let corners = layout::outline(*ink, radius);
+            let hint = html! { @if !hint.is_empty() { title { (printable(hint)) } } };
+            html! {
+                @if corners.is_empty() {
+                    circle class=(class) cx=(round(*x)) cy=(round(*y)) r=(radius) { (hint) }
+                } @else {
+                    polygon class=(class) points=(path(corners.iter().map(|(dx, dy)| (x + dx, y + dy)))) { (hint) }
+                }
+            }
+        }
+        Shape::Label { at: (x, y), text, anchor, is_title } => {
+            let anchor = match anchor {
+                Anchor::Start => None,
+                Anchor::Middle => Some("middle"),
+                Anchor::End => Some("end"),
+            };
+            let class = is_title.then_some("plot-title");
+            html! { text class=[class] x=(round(*x)) y=(round(y + 4.0)) text-anchor=[anchor] { (printable(text)) } }
+        }
+    }
+}
+
+fn colour(ink: Ink) -> String {
+    match ink {
+        Ink::Main => "ink0".to_owned(),
+        Ink::Nth(number) => format!("ink{}", number % COLOURS),
+        Ink::Faint => "faint".to_owned(),
+    }
+}
+
+fn round(pixels: f64) -> String {
+    format!("{pixels:.1}")
+}
+
+fn path(points: impl Iterator<Item = Xy>) -> String {
+    points.map(|(x, y)| format!("{x:.1},{y:.1}")).collect::<Vec<_>>().join(" ")
+}

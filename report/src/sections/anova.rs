@@ -1,0 +1,99 @@
+//! The analysis of variance, and each factor's contribution.
+
+use doe::analysis::{ErrorTerm, Experiment, Response, SIGNIFICANCE, Source};
+
+use super::experiment::Units;
+use crate::document::{Block, Cell, Section, Table, row};
+use crate::words::{grouped, listed, p_value, significant};
+
+pub fn section(experiment: &Experiment, units: Units) -> Option<Section> {
+    // Squares of percentages are easier to read than squares of fractions.
+    let (scale, unit) = if units.is_percent { (1e4, ", in percent") } else { (1.0, "") };
+    let blocks = vec![
+        Block::Text(finding(experiment, units)),
+        table(experiment, &experiment.sn, "anova-sn", "the S/N ratio", 1.0),
+        table(experiment, &experiment.mean, "anova-means", &format!("the {}{unit}", units.mean), scale),
+    ];
+    Section::of("anova", "ANOVA", blocks)
+}
+
+pub fn capitalised(text: &str) -> String {
+    let mut letters = text.chars();
+    letters.next().into_iter().flat_map(char::to_uppercase).chain(letters).collect()
+}
+
+fn finding(experiment: &Experiment, units: Units) -> String {
+    let named = |response: &Response| {
+        let effects = response.effects.iter().zip(&experiment.factors);
+        let clear = effects.filter(|(effect, _)| effect.source.p.is_some_and(|p| p < SIGNIFICANCE));
+        Some(listed(clear.map(|(_, factor)| factor.name.clone()))).filter(|names| !names.is_empty())
+    };
+    let clause = |response: &Response, name: &str| {
+        let names = named(response).unwrap_or_else(|| "no factor".to_owned());
+        response.error.map(|_| format!("the {name} depends on {names}"))
+    };
+    let clauses: Vec<String> = [clause(&experiment.sn, "S/N ratio"), clause(&experiment.mean, units.mean)]
+        .into_iter()
+        .flatten()
+        .collect();
+    if clauses.is_empty() {
+        return "Nothing measures the noise, so there are no tests; the contributions only describe these rows.".to_owned();
+    }
+    let caution = "About one idle factor in twenty passes such a test by chance.";
+    format!("At the 5% level, {}. {caution}", clauses.join("; "))
+}
+
+fn table(experiment: &Experiment, response: &Response, id: &'static str, name: &str, scale: f64) -> Block {
+    let mut caption = format!("Analysis of variance of {name}.");
+    caption += match response.error {
+        Some(ErrorTerm::Seeds) if response.instances.is_some() => {
+            " The error comes from replicates, so p holds for these instances; \
+             the second p also treats the differences between instances as noise."
+        }
+        Some(ErrorTerm::Seeds) => " The error comes from replicates.",
+        Some(ErrorTerm::Instances) => " The instances serve as replicates.",
+        Some(ErrorTerm::Residual) => {
+            " The error is what the factors leave over; no effect is pooled into it."
+        }
+        None => "",
+    };
+    let header =
+        ["Source", "df", "Sum of squares", "Mean square", "F", "p", "p across instances", "Contribution"];
+    let mut table = Table::new(id, caption, &header);
+    let p = |p: Option<f64>| Cell::from(p.map(p_value)).marked(p.is_some_and(|p| p < SIGNIFICANCE));
+    let line = |name: &str, source: &Source| {
+        row![
+            name,
+            grouped(source.squares.df as u64),
+            significant(scale * source.squares.sum, 4),
+            source.squares.mean().map(|mean| significant(scale * mean, 4)),
+            source.f.map(|f| if f < 1e4 { format!("{f:.2}") } else { significant(f, 3) }),
+            p(source.p),
+            p(source.p_across_instances),
+            Cell::share(source.share),
+        ]
+    };
+    let effects = response.effects.iter().zip(&experiment.factors);
+    table.rows.extend(effects.map(|(effect, factor)| line(&factor.name, &effect.source)));
+    let error_or = |term: ErrorTerm, error: &'static str, other| {
+        if response.error == Some(term) { error } else { other }
+    };
+    if response.residual.squares.df > 0 {
+        table
+            .rows
+            .push(line(error_or(ErrorTerm::Residual, "Residual error", "Lack of fit"), &response.residual));
+    }
+    table.rows.push(row![
+        "Total between rows",
+        grouped(response.total.df as u64),
+        significant(scale * response.total.sum, 4)
+    ]);
+    let instances = error_or(ErrorTerm::Instances, "Error (rows × instances)", "Rows × instances");
+    table.rows.extend(response.instances.map(|source| line(instances, &source)));
+    table.rows.extend(
+        response
+            .seeds
+            .map(|source| line(error_or(ErrorTerm::Seeds, "Error (replicates)", "Replicates"), &source)),
+    );
+    table.finish()
+}

@@ -1,0 +1,185 @@
+//! The finalists on fresh seeds, and whether the prediction held.
+
+use doe::analysis::{Confirmation, Contender, Gain};
+use doe::{Estimate, Role, Scale, Setting};
+
+use super::{Subject, answer};
+use crate::document::{Block, Cell, Section, Table, row};
+use crate::plot::{Axis, Figure, Plot, Point, Series};
+use crate::words::{Digits, compact, counted, grouped, interval, percent, with_interval};
+
+pub fn section(subject: &Subject) -> Option<Section> {
+    let mut blocks: Vec<Block> = prediction(subject).into_iter().collect();
+    if let Some(confirmation) = &subject.analysis.confirmation {
+        blocks.extend(subject.winner().and_then(|winner| winner.gain.as_ref()).and_then(reach));
+        blocks.push(table(subject, confirmation));
+        blocks.extend(figure(subject, confirmation));
+        let settings = confirmation.contenders.iter().map(|contender| &contender.setting);
+        let columns: Vec<(String, &Setting)> =
+            subject.contender_names(confirmation).into_iter().zip(settings).collect();
+        blocks.push(answer::settings(
+            "finalists",
+            "The finalists' settings.",
+            &subject.study.space,
+            &columns,
+            Some(confirmation.best),
+        ));
+    }
+    Section::of("confirmation", "Confirmation", blocks)
+}
+
+pub fn prediction(subject: &Subject) -> Option<Block> {
+    let Some(experiment) = &subject.analysis.experiment else { return search_prediction(subject) };
+    let decibels = |sn: f64| format!("{sn:.2} dB");
+    let predicted = with_interval(experiment.predicted_sn, decibels);
+    let Some(check) = subject.analysis.prediction else {
+        return Some(Block::Text(format!(
+            "The array predicts {predicted} at its optimum, which is not confirmed."
+        )));
+    };
+    let verdict = match check.held {
+        Some(true) => "The prediction held",
+        Some(false) => "The prediction failed",
+        None => "The prediction cannot be tested without replicates",
+    };
+    let confirmed = decibels(check.confirmed_sn);
+    Some(Block::Text(format!(
+        "{verdict}: the array predicted {predicted} for its optimum, which on the same scale scored {confirmed} on fresh seeds."
+    )))
+}
+
+fn search_prediction(subject: &Subject) -> Option<Block> {
+    let confirmation =
+        subject.analysis.confirmation.as_ref().filter(|confirmation| confirmation.contenders.len() > 1)?;
+    let predicted = confirmation.with_role(Role::Predicted)?;
+    Some(Block::Text(match predicted.shortfall {
+        _ if Some(predicted) == subject.winner() => {
+            "The prediction held: the model's best setting won the confirmation.".to_owned()
+        }
+        behind if behind.is_above_zero() => {
+            format!(
+                "The prediction failed: the model's best setting fell {} behind the winner.",
+                with_interval(behind, percent)
+            )
+        }
+        _ => "The model's best setting did not win the confirmation, but lies within noise of the winner."
+            .to_owned(),
+    }))
+}
+
+/// How far the gain carries beyond the instances that were tuned on.
+fn reach(gain: &Gain) -> Option<Block> {
+    let mut sentences = Vec::new();
+    if gain.instances > 1 {
+        let (wins, losses) = (grouped(gain.wins as u64), grouped(gain.losses as u64));
+        sentences.push(format!(
+            "The best setting is ahead of the baseline on {wins} of {} and behind on {losses}. \
+             With each instance as one observation, the gain is {}.",
+            counted(gain.instances as u64, "instance"),
+            with_interval(gain.across_instances, percent),
+        ));
+    }
+    sentences.push(match gain.on_test {
+        Some(test) => format!("On the test instances alone, which the tuning never saw, it is {}.", with_interval(test, percent)),
+        None => "The gain holds for the instances that were tuned on; test_instances would show how it carries over.".to_owned(),
+    });
+    Some(Block::Text(sentences.join(" ")))
+}
+
+/// What a contender is measured by: its gain over the baseline, or without one its distance from the best.
+fn comparison(confirmation: &Confirmation, entry: usize) -> Option<Estimate> {
+    let contender = &confirmation.contenders[entry];
+    match confirmation.baseline {
+        Some(_) => contender.gain.as_ref().map(|gain| gain.overall),
+        None => (entry != confirmation.best).then_some(contender.shortfall),
+    }
+}
+
+pub fn table(subject: &Subject, confirmation: &Confirmation) -> Block {
+    let caption = format!(
+        "Confirmation: {} of each finalist, on the same fresh seeds.",
+        counted(confirmation.runs as u64, "run")
+    );
+    let compared = if confirmation.baseline.is_some() { "Gain" } else { "Behind best" };
+    let header = [
+        "Finalist",
+        "Pick",
+        "S/N (dB)",
+        "Deviation",
+        "Mean value",
+        "Effort",
+        "Failed",
+        compared,
+        "95% interval",
+    ];
+    let mut table = Table::new("confirmation", caption, &header);
+    table.word_columns = 2;
+    let contenders = &confirmation.contenders;
+    let digits = |of: fn(&Contender) -> Option<f64>, is_percent| {
+        // Finalists are often close, and more than five digits of each would be noise.
+        let size = contenders.iter().filter_map(of).fold(0.0, |size: f64, value| size.max(value.abs()));
+        let nudged = contenders
+            .iter()
+            .filter_map(of)
+            .take(1)
+            .map(|value| value + size * if is_percent { 1.0 } else { 0.1 });
+        Digits::telling_apart(contenders.iter().filter_map(of).chain(nudged), is_percent)
+    };
+    let (deviation, value) =
+        (digits(|contender| Some(contender.mean), true), digits(|contender| contender.value, false));
+    let has_failures = contenders.iter().any(|contender| contender.failed > 0);
+    for (entry, (contender, name)) in contenders.iter().zip(subject.contender_names(confirmation)).enumerate()
+    {
+        let pick = match entry {
+            _ if entry == confirmation.best => Some("best".to_owned()),
+            _ => (Some(entry) == confirmation.economical).then(|| "economical".to_owned()),
+        };
+        let compared = comparison(confirmation, entry);
+        table.rows.push(row![
+            name,
+            Cell::from(pick).marked(true),
+            format!("{:.2}", contender.sn),
+            (subject.study.scale == Scale::Relative).then(|| deviation.of(contender.mean)),
+            contender.value.map(|mean| value.of(mean)),
+            contender.effort.map(compact),
+            has_failures.then(|| contender.failed.to_string()),
+            compared.map(|compared| percent(compared.value)),
+            compared.and_then(|compared| interval(compared, percent)),
+        ]);
+    }
+    table.finish()
+}
+
+fn figure(subject: &Subject, confirmation: &Confirmation) -> Option<Block> {
+    let names = subject.contender_names(confirmation).into_iter().enumerate();
+    let compared: Vec<_> =
+        names.filter_map(|(entry, name)| Some((entry, name, comparison(confirmation, entry)?))).collect();
+    let point = |(x, (entry, name, estimate)): (usize, &(usize, String, Estimate))| Point {
+        x: x as f64,
+        y: estimate.value,
+        interval: estimate.interval,
+        is_marked: *entry == confirmation.best,
+        hint: format!("{name}: {}", with_interval(*estimate, percent)),
+    };
+    let plot = Plot {
+        x: Axis::of(compared.iter().map(|(_, name, _)| name.clone()).collect()),
+        y: Axis::numbers("", true),
+        series: vec![Series {
+            points: compared.iter().enumerate().map(point).collect(),
+            ..Series::default()
+        }],
+        reference: Some(0.0),
+        ..Plot::default()
+    };
+    let title =
+        if confirmation.baseline.is_some() { "Gain over the baseline" } else { "Distance behind the best" };
+    let caption = "A bar that crosses the dashed line is within noise. The 95% intervals hold for all finalists at once.";
+    let figure = Figure {
+        id: "confirmation",
+        title: title.to_owned(),
+        caption: caption.to_owned(),
+        is_small: false,
+        plots: vec![plot],
+    };
+    (compared.len() > 1).then_some(Block::Figure(figure))
+}

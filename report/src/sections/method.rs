@@ -1,0 +1,48 @@
+//! How the numbers were made, in enough detail for a paper.
+
+use doe::analysis::FLOOR;
+use doe::{Goal, Scale};
+
+use super::Subject;
+use crate::document::{Block, Section};
+use crate::words::counted;
+
+pub fn section(subject: &Subject) -> Option<Section> {
+    let study = subject.study;
+    let design = match &subject.layout {
+        Some(layout) => format!(
+            "The design is an {} array ({}), and every row met the same {} on each instance. {}",
+            layout.array,
+            layout.form,
+            counted(layout.replicates.into(), "seed"),
+            layout.notes.join(" ")
+        ),
+        None => "The search ran in rounds, each an orthogonal array placed by a model of all earlier runs."
+            .to_owned(),
+    };
+    let relative = format!("The S/N ratio is -10 log10(mean(d^2) + {FLOOR}^2), so it is at most 80 dB.");
+    let score = match (study.scale, study.goal) {
+        (Scale::Relative, Goal::Nominal(_)) => {
+            format!(
+                "A run's deviation d is its distance from the nominal value, as a fraction of that value. {relative}"
+            )
+        }
+        (Scale::Relative, _) => format!(
+            "A run's deviation d is its distance from the best value seen on its instance, as a fraction of that value. \
+             The array is judged by the best values of its own runs, and the confirmation by those of all runs. {relative}"
+        ),
+        (Scale::Raw, Goal::Maximize) => {
+            "The S/N ratio is -10 log10(mean(1/y^2)) of the raw values y.".to_owned()
+        }
+        (Scale::Raw, Goal::Minimize) => {
+            "The S/N ratio is -10 log10(mean(y^2)) of the raw values y.".to_owned()
+        }
+        (Scale::Raw, Goal::Nominal(target)) => {
+            format!("The S/N ratio is -10 log10(mean((y - {target})^2)) of the raw values y.")
+        }
+    };
+    let answer = "The answer is the finalist with the highest S/N ratio on fresh seeds. Gains are paired by instance \
+                  and seed, and their intervals are widened for the number of finalists (Bonferroni).";
+    let design = format!("{} The campaign's seed is {}.", design.trim_end(), study.seed);
+    Section::of("method", "Method", [design, score, answer.to_owned()].map(Block::Text).into())
+}

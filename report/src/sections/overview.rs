@@ -1,0 +1,269 @@
+//! A campaign by effort, by instance and by round, and its failures.
+
+use doe::Phase;
+use doe::analysis::{FLOOR, InstanceResult, Tradeoff};
+
+use super::Subject;
+use crate::document::{Block, Cell, Section, Table, row};
+use crate::plot::{Axis, Figure, Ink, Plot, Point, Series};
+use crate::words::{compact, counted, grouped, percent, range, shortened, significant};
+
+/// A longer table shows only its two ends.
+const MOST_LINES: usize = 30;
+const FAILURE_GROUPS: usize = 12;
+const OUTPUT_LINES: usize = 12;
+
+/// The positions that a table of this length shows, with `None` for the gap.
+fn both_ends(length: usize) -> Vec<Option<usize>> {
+    if length <= MOST_LINES {
+        return (0..length).map(Some).collect();
+    }
+    let half = MOST_LINES / 2;
+    (0..half).map(Some).chain([None]).chain((length - half..length).map(Some)).collect()
+}
+
+fn gap(length: usize) -> Vec<Cell> {
+    row![format!("({} more)", grouped((length - MOST_LINES) as u64))]
+}
+
+/// Logarithmic when a few poor settings would flatten all the others.
+fn deviation_axis(title: &str, deviations: impl Iterator<Item = f64>) -> Axis {
+    let is_wide = range(deviations).is_some_and(|(low, high)| high > 20.0 * low.max(FLOOR));
+    let title =
+        if is_wide { format!("{title} (log scale, from {})", percent(FLOOR)) } else { title.to_owned() };
+    Axis { log_from: is_wide.then_some(FLOOR), ..Axis::numbers(&title, true) }
+}
+
+pub fn effort(subject: &Subject) -> Option<Section> {
+    let tradeoffs = &subject.analysis.tradeoffs;
+    let (least, most) = range(tradeoffs.iter().map(|tradeoff| tradeoff.effort))?;
+    let confirmation = subject.analysis.confirmation.as_ref();
+    let best = confirmation.map(|confirmation| confirmation.best);
+    let economical = confirmation.and_then(|confirmation| confirmation.economical);
+    let baseline = confirmation.and_then(|confirmation| confirmation.baseline);
+    let kinds = [
+        ("settings tried", Ink::Faint),
+        ("other finalists", Ink::Main),
+        ("baseline", Ink::Nth(1)),
+        ("economical", Ink::Nth(2)),
+        (if best == economical { "best and economical" } else { "best" }, Ink::Main),
+    ];
+    let mut series = kinds.map(|(name, ink)| Series { name: name.to_owned(), ink, ..Series::default() });
+    for &Tradeoff { effort, deviation, contender } in tradeoffs {
+        let kind = [None, None, baseline, economical, best].iter().rposition(|&pick| pick == contender);
+        let kind = if contender.is_none() { 0 } else { kind.unwrap_or(1) };
+        let hint = format!("{} at effort {}", percent(deviation), compact(effort));
+        series[kind].points.push(Point {
+            x: effort,
+            y: deviation,
+            is_marked: kind > 1,
+            hint,
+            ..Point::default()
+        });
+    }
+    let is_wide = least > 0.0 && most > 8.0 * least;
+    let x = Axis::numbers(if is_wide { "effort a run (log scale)" } else { "effort a run" }, false);
+    let plot = Plot {
+        x: Axis { log_from: is_wide.then_some(least), ..x },
+        y: deviation_axis("mean deviation", tradeoffs.iter().map(|tradeoff| tradeoff.deviation)),
+        series: series.into_iter().filter(|series| !series.points.is_empty()).collect(),
+        ..Plot::default()
+    };
+    let figure = Figure {
+        id: "tradeoff",
+        title: "Quality against effort".to_owned(),
+        caption: "Each point is a setting on the training instances; down is better and left is cheaper."
+            .to_owned(),
+        is_small: false,
+        plots: vec![plot],
+    };
+    Section::of("effort", "Effort", vec![Block::Figure(figure)])
+}
+
+pub fn instances(subject: &Subject) -> Option<Section> {
+    let confirmation = subject.analysis.confirmation.as_ref();
+    let best = confirmation.map(|confirmation| confirmation.best);
+    let other = |entry: Option<usize>| entry.filter(|_| entry != best);
+    let economical = other(confirmation.and_then(|confirmation| confirmation.economical));
+    let baseline = other(confirmation.and_then(|confirmation| confirmation.baseline));
+    let deviation = |result: &InstanceResult, entry: Option<usize>| result.deviations.get(entry?).copied();
+    let lead = |result: &InstanceResult| Some(deviation(result, baseline)? - deviation(result, best)?);
+
+    let all = subject.analysis.instances.iter().enumerate();
+    let mut results: Vec<(usize, &InstanceResult)> = all.filter(|(_, result)| result.runs > 0).collect();
+    let mut caption = "The best value seen on each instance".to_owned();
+    caption += if best.is_some() { ", and the picks' mean values in the confirmation." } else { "." };
+    if baseline.is_some() {
+        caption += " The lead is the baseline's deviation less the best setting's.";
+    }
+    if results.len() > MOST_LINES && best.is_some() {
+        caption += " Of the instances that were confirmed on, those where the best setting does worst and best are shown.";
+        results.retain(|(_, result)| !result.deviations.is_empty());
+        let merit =
+            |result| lead(result).or(deviation(result, best).map(|deviation| -deviation)).unwrap_or(0.0);
+        results.sort_by(|a, b| merit(a.1).total_cmp(&merit(b.1)));
+    }
+    let header =
+        ["Instance", "Set", "Runs", "Failed", "Best seen", "Best setting", "Economical", "Baseline", "Lead"];
+    let mut table = Table::new("instances", caption, &header);
+    table.word_columns = 2;
+    let has_failures = subject.runs().1 > 0;
+    let line = |&(instance, result): &(usize, &InstanceResult)| {
+        let value = |entry: Option<usize>| {
+            result
+                .values
+                .get(entry?)
+                .map(|value| value.map_or("failed".to_owned(), |value| significant(value, 6)))
+        };
+        let set = if instance < subject.study.instances as usize { "training" } else { "test" };
+        row![
+            subject.instance_name(instance),
+            (subject.study.test_instances > 0).then(|| set.to_owned()),
+            grouped(result.runs),
+            has_failures.then(|| grouped(result.failed)),
+            result.best.map_or("none".to_owned(), |best| significant(best, 6)),
+            value(best),
+            value(economical),
+            value(baseline),
+            lead(result).map(percent),
+        ]
+    };
+    let shown = both_ends(results.len()).into_iter();
+    table
+        .rows
+        .extend(shown.map(|index| index.map_or_else(|| gap(results.len()), |index| line(&results[index]))));
+    (!results.is_empty()).then(|| Section {
+        id: "instances",
+        title: "Instances",
+        blocks: vec![table.finish()],
+    })
+}
+
+pub fn progress(subject: &Subject) -> Option<Section> {
+    let rounds = &subject.analysis.rounds;
+    let modelled = subject.analysis.search.as_ref().map(|summary| &summary.progress);
+    let quality = |index: usize| match modelled {
+        Some(progress) => {
+            let found = progress.binary_search_by_key(&(index + 1), |step| step.round).ok()?;
+            Some((progress[found].best_excess, progress[found].mean_excess))
+        }
+        None => rounds[index].deviations,
+    };
+    let measure = if modelled.is_some() { "excess over the model's best" } else { "deviation" };
+    let caption = format!("Each round, with the mean {measure} of its best setting and of all its settings.");
+    let mut table =
+        Table::new("rounds", caption, &["Round", "Phase", "Settings", "Runs", "Failed", "Best", "All"]);
+    table.word_columns = 2;
+    let has_failures = subject.runs().1 > 0;
+    let line = |index: usize| {
+        let round = &rounds[index];
+        let of = if round.finished < round.planned {
+            format!(" of {}", grouped(round.planned))
+        } else {
+            String::new()
+        };
+        row![
+            (index + 1).to_string(),
+            round.phase.name(),
+            round.settings.to_string(),
+            grouped(round.finished) + &of,
+            has_failures.then(|| grouped(round.failed)),
+            quality(index).map(|(best, _)| percent(best)),
+            quality(index).map(|(_, all)| percent(all)),
+        ]
+    };
+    table.rows.extend(
+        both_ends(rounds.len()).into_iter().map(|index| index.map_or_else(|| gap(rounds.len()), line)),
+    );
+
+    let mut runs = 0;
+    let mut steps = Vec::new();
+    for (index, round) in rounds.iter().enumerate() {
+        runs += round.finished;
+        steps.extend(
+            quality(index)
+                .filter(|_| round.phase != Phase::Confirmation)
+                .map(|quality| (runs as f64, quality)),
+        );
+    }
+    let mut blocks: Vec<Block> =
+        (steps.len() > 1).then(|| progress_figure(measure, &steps)).into_iter().collect();
+    blocks.extend((!rounds.is_empty()).then(|| table.finish()));
+    Section::of("progress", "Progress", blocks)
+}
+
+fn progress_figure(measure: &str, steps: &[(f64, (f64, f64))]) -> Block {
+    let series = |name: &str, ink: Ink, pick: fn((f64, f64)) -> f64| {
+        let point = |&(x, quality): &(f64, (f64, f64))| Point {
+            x,
+            y: pick(quality),
+            hint: percent(pick(quality)),
+            ..Point::default()
+        };
+        let points = steps.iter().step_by(steps.len().div_ceil(100)).map(point).collect();
+        Series { name: name.to_owned(), ink, is_joined: true, points }
+    };
+    let plot = Plot {
+        x: Axis::numbers("runs so far", false),
+        y: deviation_axis(measure, steps.iter().flat_map(|&(_, (best, all))| [best, all])),
+        series: vec![
+            series("all settings of the round", Ink::Nth(1), |(_, all)| all),
+            series("its best setting", Ink::Main, |(best, _)| best),
+        ],
+        ..Plot::default()
+    };
+    Block::Figure(Figure {
+        id: "progress",
+        title: "Progress by round".to_owned(),
+        caption: "Every round is judged with hindsight, by the model of all of them.".to_owned(),
+        is_small: false,
+        plots: vec![plot],
+    })
+}
+
+pub fn failures(subject: &Subject) -> Option<Section> {
+    let groups = &subject.record.failures;
+    let (finished, failed) = subject.runs();
+    if failed == 0 {
+        return None;
+    }
+    let mut blocks = vec![Block::Text(format!(
+        "{} of {} failed. Each scores worse than every finished run on its instance.",
+        grouped(failed),
+        counted(finished, "run")
+    ))];
+    let mut table = Table::new("failures", "", &["Status", "Instance", "Runs", "Example run"]);
+    table.word_columns = 2;
+    for group in groups.iter().take(FAILURE_GROUPS) {
+        table.rows.push(row![
+            group.status.name(),
+            group.instance.as_str(),
+            grouped(group.count),
+            group.example_run.to_string()
+        ]);
+    }
+    if let Some(rest) = groups.get(FAILURE_GROUPS..).filter(|rest| !rest.is_empty()) {
+        table.rows.push(row![
+            format!("({} more)", grouped(rest.len() as u64)),
+            "",
+            grouped(rest.iter().map(|group| group.count).sum())
+        ]);
+    }
+    blocks.extend((!groups.is_empty()).then(|| table.finish()));
+    for status in runner::Status::ALL {
+        let Some(group) =
+            groups.iter().find(|group| group.status == status && !group.example_detail.is_empty())
+        else {
+            continue;
+        };
+        // The reason and the command come first, and the program's last words last.
+        let mut lines: Vec<String> =
+            group.example_detail.lines().map(|line| shortened(&line.replace('\t', "    "), 300)).collect();
+        if lines.len() > OUTPUT_LINES {
+            lines.splice(3..lines.len() - (OUTPUT_LINES - 4), ["…".to_owned()]);
+        }
+        blocks
+            .push(Block::Output(format!("Run {} ({}):", group.example_run, status.name()), lines.join("\n")));
+    }
+    Section::of("failures", "Failures", blocks)
+}
