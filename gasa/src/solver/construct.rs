@@ -79,6 +79,9 @@ impl Searcher<'_> {
                 break;
             }
             let mut wanted = self.anywhere(self.keys[index] as u32, Scope::All);
+            if self.schedule.serves(wanted.request) {
+                continue;
+            }
             if way == Construction::DrawnPeriods {
                 match random_day(self.problem, wanted.request, &mut self.random) {
                     NO_DAY => continue,

@@ -237,6 +237,7 @@ impl<'a> Schedule<'a> {
     }
 
     fn enrol(&mut self, request: u32, route: u32) {
+        debug_assert!(!self.serves(request));
         let job = self.problem.job(request);
         self.route_of[request as usize] = route;
         self.score.profit += job.price;
