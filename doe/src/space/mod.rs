@@ -222,6 +222,14 @@ impl Factor {
     }
 }
 
+/// An expression of constants is just its number.
+impl From<Expr> for Bound {
+    fn from(expr: Expr) -> Bound {
+        let constant = expr.value(&Setting::new()).filter(|_| expr.names().next().is_none());
+        constant.and_then(|value| value.as_number()).map_or(Bound::Depends(expr), Bound::Number)
+    }
+}
+
 impl std::fmt::Display for Bound {
     fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         match self {

@@ -1,0 +1,132 @@
+//! The command line of a scenario's target runner.
+
+use std::collections::BTreeMap;
+use std::path::Path;
+
+use runner::{CommandTarget, Irace, Measure, Target};
+
+use super::parameters::Parameters;
+use super::scenario::Scenario;
+use crate::Error;
+use crate::folder::{Entry, Folder, tidy};
+use crate::wording::nearest;
+
+/// In the order in which irace passes them by default.
+pub const PLACEHOLDERS: [&str; 6] =
+    ["configurationID", "instanceID", "seed", "instance", "bound", "targetRunnerArgs"];
+const RUNNER: &str = "{targetRunner}";
+
+pub fn target(scenario: &Scenario, parameters: &Parameters, folder: &Folder) -> Result<Target, Error> {
+    let positive = |key| match scenario.number(key)? {
+        Some(number) if number < 0.0 => Err(scenario.error(key, "is negative; use seconds, or 0 for none")),
+        number => Ok(number.filter(|number| *number > 0.0)),
+    };
+    let command = command(scenario, folder)?;
+    let exec_dir = scenario.path("execDir")?.unwrap_or(".".to_owned());
+    if folder.entry(&exec_dir) != Some(Entry::Folder) {
+        return Err(scenario.missing("execDir", &exec_dir, "folder"));
+    }
+    Ok(Target::Command(Box::new(CommandTarget {
+        command,
+        env: BTreeMap::new(),
+        templates: Vec::new(),
+        files: Vec::new(),
+        response: Measure::LastNumber,
+        effort: None,
+        exit_codes: vec![0],
+        timeout_seconds: positive("targetRunnerTimeout")?,
+        memory_bytes: None,
+        irace: Some(Irace {
+            exec_dir: absolute(folder, &exec_dir),
+            switches: parameters.switches.clone(),
+            bound: positive("boundMax")?,
+        }),
+    })))
+}
+
+fn command(scenario: &Scenario, folder: &Folder) -> Result<Vec<String>, Error> {
+    let arguments = words(scenario, "targetCmdline")?;
+    let arguments = arguments.unwrap_or_else(|| PLACEHOLDERS.map(|name| format!("{{{name}}}")).to_vec());
+    let launcher = scenario.path("targetRunnerLauncher")?;
+    let runner = scenario.path("targetRunner")?.unwrap_or("./target-runner".to_owned());
+    let runner = program(scenario, "targetRunner", &runner, launcher.is_none(), folder)?;
+    let mut line = vec![RUNNER.to_owned()];
+    if let Some(launcher) = launcher {
+        line = vec![program(scenario, "targetRunnerLauncher", &launcher, true, folder)?];
+        // In irace 3 this key places the runner, and {targetRunnerArgs} in it stands for all its arguments.
+        if let Some(around) = words(scenario, "targetRunnerLauncherArgs")? {
+            let all =
+                |word: String| if word == "{targetRunnerArgs}" { arguments.clone() } else { vec![word] };
+            line.extend(around.into_iter().flat_map(all));
+            return Ok(with_runner(line, &runner));
+        } else if !arguments.iter().any(|word| word.contains(RUNNER)) {
+            line.push(RUNNER.to_owned());
+        }
+    }
+    line.extend(arguments);
+    Ok(with_runner(line, &runner))
+}
+
+fn with_runner(line: Vec<String>, runner: &str) -> Vec<String> {
+    line.into_iter().map(|word| word.replace(RUNNER, runner)).collect()
+}
+
+fn words(scenario: &Scenario, key: &str) -> Result<Option<Vec<String>>, Error> {
+    let Some(line) = scenario.text(key)? else { return Ok(None) };
+    let known = || PLACEHOLDERS.into_iter().chain(["targetRunner"]);
+    let used = runner::placeholders(&line);
+    if let Some(stray) = used.iter().find(|name| !known().any(|other| other == **name)) {
+        return Err(scenario.error(key, format!("has the unknown {{{stray}}}; {}", nearest(stray, known()))));
+    } else if !used.contains(&"targetRunnerArgs") {
+        return Err(scenario.error(key, "would not pass the parameters; add {targetRunnerArgs}"));
+    }
+    let words = runner::shell_words(&line);
+    match words
+        .iter()
+        .find(|word| matches!(word.as_str(), "|" | "||" | "&&" | ";" | ">" | ">>" | "<" | "2>" | "2>&1"))
+    {
+        Some(word) => {
+            Err(scenario
+                .error(key, format!("uses {word}, but no shell is involved; move that into the runner")))
+        }
+        None => Ok(Some(words)),
+    }
+}
+
+/// The absolute path of a file by the scenario, or else a bare name that is on the PATH.
+fn program(
+    scenario: &Scenario,
+    key: &str,
+    path: &str,
+    is_started: bool,
+    folder: &Folder,
+) -> Result<String, Error> {
+    let is_on_path = || {
+        let folders = std::env::var_os("PATH").unwrap_or_default();
+        !path.contains('/') && std::env::split_paths(&folders).any(|folder| folder.join(path).is_file())
+    };
+    match folder.entry(path) {
+        Some(Entry::File { executable: false, .. }) if is_started => {
+            let problem =
+                format!("is not executable; run chmod +x {}", runner::shell_word(&folder.shown(path)));
+            Err(scenario.error(key, problem))
+        }
+        Some(Entry::File { .. }) => Ok(literal(&absolute(folder, path))),
+        _ if is_started && is_on_path() => Ok(literal(path)),
+        _ => Err(scenario.missing(key, path, "file")),
+    }
+}
+
+/// Keeps braces in a path from being read as placeholders.
+fn literal(path: &str) -> String {
+    let mut names = runner::placeholders(path);
+    names.sort_unstable();
+    names.dedup();
+    names
+        .iter()
+        .fold(path.to_owned(), |path, name| path.replace(&format!("{{{name}}}"), &format!("{{{{{name}}}}}")))
+}
+
+pub fn absolute(folder: &Folder, path: &str) -> String {
+    tidy(&folder.root().unwrap_or(Path::new("/")).join(path).to_string_lossy())
+}

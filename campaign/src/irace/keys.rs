@@ -1,0 +1,94 @@
+//! Every key that irace 3 or 4 knows in a scenario, and what becomes of it here.
+
+/// Honoured, or refused for a reason that their reader gives.
+pub const READ: &[&str] = &[
+    "parameterFile",
+    "forbiddenFile",
+    "configurationsFile",
+    "digits",
+    "execDir",
+    "targetRunner",
+    "targetRunnerLauncher",
+    "targetRunnerLauncherArgs",
+    "targetCmdline",
+    "targetRunnerTimeout",
+    "targetRunnerRetries",
+    "boundMax",
+    "instances",
+    "trainInstancesDir",
+    "trainInstancesFile",
+    "testInstances",
+    "testInstancesDir",
+    "testInstancesFile",
+    "maxExperiments",
+    "minExperiments",
+    "maxTime",
+    "seed",
+    "deterministic",
+];
+
+/// These steer irace's own search, or matter only together with a key that is refused.
+pub const STEERING: &[&str] = &[
+    "blockSize",
+    "boundAsTimeout",
+    "boundDigits",
+    "boundPar",
+    "boundType",
+    "budgetEstimation",
+    "cappingAfterFirstTest",
+    "cappingType",
+    "confidence",
+    "debugLevel",
+    "eachTest",
+    "elitist",
+    "elitistLimit",
+    "elitistNewInstances",
+    "firstTest",
+    "loadBalancing",
+    "minMeasurableTime",
+    "minNbSurvival",
+    "mu",
+    "nbConfigurations",
+    "nbExperimentsPerIteration",
+    "nbIterations",
+    "postselection",
+    "quiet",
+    "sampleInstances",
+    "scenarioFile",
+    "softRestart",
+    "softRestartThreshold",
+    "targetRunnerData",
+    "testIterationElites",
+    "testNbElites",
+    "testType",
+];
+
+/// Ignored too, with what takes their place.
+pub const REPLACED: &[(&str, &str)] = &[
+    ("parallel", "--jobs sets how many runs go at once"),
+    ("mpi", "use --slurm, or start workers on other machines"),
+    ("logFile", "every run is stored in the database"),
+    ("recoveryFile", "running the same command again resumes from the database"),
+];
+
+/// Refused when switched on, with the mend.
+pub const UNSUPPORTED: &[(&str, &str)] = &[
+    ("targetEvaluator", "have the runner print the cost itself"),
+    ("capping", "remove it, and every run gets the whole of boundMax"),
+    ("batchmode", "use a runner that runs the target itself, and pass --slurm"),
+    ("aclib", "wrap the call in a runner that takes irace's usual arguments"),
+    ("repairConfiguration", "forbid the bad settings, or repair them in the runner"),
+    ("targetRunnerParallel", "remove it, and pass --jobs or --slurm"),
+    ("forbiddenExps", "put the expressions under [forbidden] in the parameter file"),
+    ("initConfigurations", "put the settings in a configurationsFile"),
+    ("parameters", "put the parameters in a parameterFile"),
+];
+
+pub fn all() -> impl Iterator<Item = &'static str> {
+    let explained = REPLACED.iter().chain(UNSUPPORTED).map(|(key, _)| key);
+    READ.iter().chain(STEERING).chain(explained).copied()
+}
+
+pub fn remark(keys: &[(&str, &'static str)], key: &str) -> Option<&'static str> {
+    keys.iter().find(|(name, _)| *name == key).map(|(_, remark)| *remark)
+}

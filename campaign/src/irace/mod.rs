@@ -1,0 +1,117 @@
+//! irace's scenarios, in the dialects of versions 3 and 4. Nothing is shipped: the runner and the
+//! instances stay where they are, as they do under irace. What cannot be honoured is refused by name.
+
+mod command;
+mod configurations;
+mod instances;
+mod keys;
+mod parameters;
+
+mod scenario;
+mod syntax;
+
+use std::collections::BTreeMap;
+
+use doe::space::Part;
+use doe::{Goal, Scale, Study};
+
+use crate::definition::make_names_unique;
+use crate::limits::{MAX_RETRIES, MAX_RUNS};
+use crate::load::Source;
+use crate::validate::{self, Fault, Place};
+use crate::{Campaign, Definition, Error, Overrides};
+pub use command::PLACEHOLDERS;
+use parameters::Parameters;
+use scenario::Scenario;
+
+pub fn read(mut source: Source, overrides: &Overrides) -> Result<Campaign, Error> {
+    let scenario = Scenario::parse(&mut source)?;
+    let (budget_key, budget) = budget(&scenario, overrides, &mut source)?;
+    let parameters = Parameters::read(&scenario, &mut source)?;
+    let starting = configurations::read(&scenario, &parameters.space, &mut source)?;
+    let target = command::target(&scenario, &parameters, &source.folder)?;
+    let mut instances = instances::training(&scenario, &mut source)?;
+    let training = instances.len();
+    instances.extend(instances::test(&scenario, &mut source)?);
+    make_names_unique(&mut instances);
+
+    // R's seeds may be negative.
+    let seed = scenario.whole("seed", i64::from(i32::MIN), 1 << 53)?.map(|seed| seed as u64);
+    let study = Study {
+        space: parameters.space.clone(),
+        seed: overrides.seed.or(seed).unwrap_or(1),
+        goal: Goal::Minimize,
+        scale: Scale::Relative,
+        instances: training as u32,
+        test_instances: (instances.len() - training) as u32,
+        replicates: 1,
+        confirmation_replicates: None,
+        array: None,
+        baseline: starting.first().cloned(),
+        starting,
+        budget: Some(budget),
+        tolerance: validate::TOLERANCE,
+        deterministic: scenario.truth("deterministic")?,
+        measures_effort: false,
+    };
+    let definition = Definition {
+        name: overrides.name.clone().unwrap_or_else(|| name(&source)),
+        study,
+        target,
+        instances,
+        retries: scenario.whole("targetRunnerRetries", 0, MAX_RETRIES.into())?.unwrap_or(0) as u32,
+        source: source.text,
+    };
+    let locate = |Fault { place, problem }| match place {
+        Place::Space(part) => parameters.locate(&part, problem),
+        Place::Key("budget") if overrides.budget.is_none() => {
+            Error { line: scenario.line(budget_key), ..Error::new(problem.replacen("budget", budget_key, 1)) }
+        }
+        Place::Key("starting") => Error { line: scenario.line("configurationsFile"), ..Error::new(problem) },
+        Place::Key(_) => Error::new(problem),
+    };
+    validate::check_study(&definition.study).and_then(|()| validate::check(&definition)).map_err(locate)?;
+    for doubt in definition.study.space.doubts() {
+        let is_rule = matches!(doubt.part, Part::Forbidden(_));
+        let effect = if is_rule { "quote the level to forbid it" } else { "quote the level to match it" };
+        let problem =
+            format!("{} as R writes it, here as in irace; {effect}", text::printable(&doubt.message));
+        source.notes.push(parameters.locate(&doubt.part, problem).to_string());
+    }
+    Ok(Campaign { definition, files: BTreeMap::new(), notes: source.notes })
+}
+
+/// With the key that gave it.
+fn budget(
+    scenario: &Scenario,
+    overrides: &Overrides,
+    source: &mut Source,
+) -> Result<(&'static str, u64), Error> {
+    let runs = |key| {
+        let count = scenario.whole(key, 0, MAX_RUNS as i64)?;
+        Ok::<_, Error>(count.filter(|count| *count > 0).map(|count| (key, count as u64)))
+    };
+    if scenario.number("maxTime")?.is_some_and(|seconds| seconds > 0.0) {
+        if overrides.budget.is_none() {
+            let problem =
+                "is not supported: a budget is counted in runs; set maxExperiments instead, or pass --budget";
+            return Err(scenario.error("maxTime", problem));
+        }
+        source.note(scenario.line("maxTime").unwrap_or(1), "maxTime gives way to --budget");
+    }
+    match overrides.budget {
+        Some(budget) => Ok(("budget", budget)),
+        None => runs("maxExperiments")?.or(runs("minExperiments")?).ok_or_else(|| Error {
+            line: scenario.line("maxExperiments"),
+            ..Error::new("the scenario has no budget; set maxExperiments, or pass --budget")
+        }),
+    }
+}
+
+/// Nearly every scenario is called scenario.txt, so its folder tells it apart.
+fn name(source: &Source) -> String {
+    let folder = source.folder.root().and_then(|root| root.file_name());
+    let folder = folder.filter(|_| source.stem.eq_ignore_ascii_case("scenario"));
+    let name = folder.map_or(source.stem.clone(), |folder| folder.to_string_lossy().into_owned());
+    text::printable(name.trim()).into_owned()
+}

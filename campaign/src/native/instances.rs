@@ -1,0 +1,152 @@
+//! `instances` and `test_instances`: patterns of files, or tables that say more about one.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use gasa::ReadOptions;
+use runner::{InstanceRef, Target};
+
+use super::document::Item;
+use super::keys::Table;
+use super::shipment::Shipment;
+use super::target::{self, Declared};
+use crate::Error;
+use crate::definition::make_names_unique;
+use crate::folder::{Folder, base_name};
+use crate::limits::MAX_INSTANCES;
+use crate::load::Source;
+
+#[derive(Clone, Default)]
+pub struct Listed {
+    pub is_test: bool,
+    name: Option<String>,
+    path: Option<String>,
+    words: Vec<String>,
+    /// Present for GASA.
+    options: Option<ReadOptions>,
+}
+
+/// The training instances, then the test instances, with none of their files read yet.
+pub fn list(
+    top: &Table,
+    declared: &Declared,
+    source: &mut Source,
+    shipment: &mut Shipment,
+) -> Result<Vec<Listed>, Error> {
+    let wants_instance = matches!(declared.target, Target::Gasa { .. })
+        || declared.placeholders.iter().any(|placeholder| placeholder.name == "instance");
+    let mut listed = Vec::new();
+    if top.elements("instances").is_empty() {
+        if wants_instance {
+            let line = top.get("instances").map(|item| item.line);
+            let problem = "there are no instances; put instances = [\"folder/*\"] at the top of the file";
+            return Err(Error { line, ..Error::new(problem) });
+        }
+        listed.push(Listed { name: Some("default".to_owned()), ..Listed::default() });
+    } else if !wants_instance {
+        let line = top.elements("instances")[0].line;
+        source.note(line, "the command has no {instance}, so it is not told which instance to run");
+    }
+    let mut seen = BTreeSet::new();
+    for (key, is_test) in [("instances", false), ("test_instances", true)] {
+        for item in top.elements(key) {
+            let mut is_held_out = true;
+            for instance in expand(item, declared, &source.folder)? {
+                if let Some(path) = &instance.path {
+                    shipment.reserve(&source.folder, path).map_err(|problem| item.error(problem))?;
+                }
+                let identity =
+                    format!("{:?}", (&instance.name, &instance.path, &instance.words, &instance.options));
+                is_held_out &= !(is_test && seen.contains(&(false, identity.clone())));
+                if seen.insert((is_test, identity)) {
+                    listed.push(Listed { is_test, ..instance });
+                }
+            }
+            if !is_held_out {
+                source.note(
+                    item.line,
+                    "a test instance is also tuned on, so the confirmed gain may not carry over",
+                );
+            }
+            if listed.len() > MAX_INSTANCES {
+                return Err(item
+                    .error(format!("brings the instances over the limit of {MAX_INSTANCES}; use a sample")));
+            }
+        }
+    }
+    Ok(listed)
+}
+
+fn expand(item: &Item, declared: &Declared, folder: &Folder) -> Result<Vec<Listed>, Error> {
+    let is_gasa = matches!(declared.target, Target::Gasa { .. });
+    let (mut listed, mut reading, mut pattern) = (Listed::default(), declared.reading.clone(), Some(item));
+    if item.entries().is_ok() {
+        let more: &[&str] = if is_gasa { &ReadOptions::KEYS } else { &["args"] };
+        let table = Table::open(item, "of an instance", &[&["file", "name"], more].concat())?;
+        pattern = table.get("file");
+        listed.name = table.read("name", |name| Ok(name.scalar()?.to_string()))?;
+        listed.words = table
+            .elements("args")
+            .iter()
+            .map(|word| Ok(word.scalar()?.to_string()))
+            .collect::<Result<_, _>>()?;
+        reading.extend(target::reading(&table)?);
+    }
+    if is_gasa {
+        listed.options = Some(target::options(reading).map_err(|problem| Error::at(item.line, problem))?);
+    }
+    let Some(pattern) = pattern else {
+        return match (is_gasa, &listed.name, listed.words.is_empty()) {
+            (true, ..) => Err(item.error("has no file; add file = \"path\"")),
+            (_, None, true) => Err(item.error("is empty; give it a file, a name or args")),
+            _ => Ok(vec![listed]),
+        };
+    };
+    let other_way =
+        if is_gasa { "" } else { " (write an instance that is not a file as { name = \"...\" })" };
+    let written = pattern.text().map_err(|_| pattern.error(format!("is not a path in quotes{other_way}")))?;
+    let is_a_word = !written.contains(['/', '*', '.']);
+    let paths = folder
+        .matches(written)
+        .map_err(|problem| pattern.error(format!("{problem}{}", if is_a_word { other_way } else { "" })))?;
+    if paths.len() > 1 && listed.name.is_some() {
+        return Err(item.error(format!("gives one name to {} files; remove the name", paths.len())));
+    }
+    Ok(paths.into_iter().map(|path| Listed { path: Some(path), ..listed.clone() }).collect())
+}
+
+/// An instance is called by its file's name, or by its path where two files share a name.
+pub fn ship(
+    listed: Vec<Listed>,
+    folder: &Folder,
+    shipment: &mut Shipment,
+) -> Result<Vec<InstanceRef>, Error> {
+    let mut namesakes: BTreeMap<&str, BTreeSet<&str>> = BTreeMap::new();
+    for path in listed.iter().filter_map(|instance| instance.path.as_deref()) {
+        namesakes.entry(base_name(path)).or_default().insert(path);
+    }
+    let mut instances = Vec::new();
+    for Listed { name, path, words, options, .. } in &listed {
+        let file = match (path, options) {
+            (Some(path), Some(options)) => {
+                let content = folder.read(path, gasa::MAX_FILE_BYTES)?;
+                let shown = folder.shown(path);
+                let instance =
+                    gasa::parse_instance(&shown, &content, options).map_err(|error| error.in_file(shown))?;
+                Some(shipment.add(path, instance.to_json().into_bytes())?)
+            }
+            (Some(path), None) => Some(shipment.add_file(folder, path)?),
+            (None, _) => None,
+        };
+        let short = path
+            .as_deref()
+            .map(|path| if namesakes[base_name(path)].len() > 1 { path } else { base_name(path) });
+        let label =
+            || short.into_iter().chain(words.iter().map(String::as_str)).collect::<Vec<_>>().join(" ");
+        // With no file and no words a command gets the name, which must not change if it is made unique.
+        let words =
+            if file.is_none() && words.is_empty() { Vec::from_iter(name.clone()) } else { words.clone() };
+        instances.push(InstanceRef { name: name.clone().unwrap_or_else(label), file, words });
+    }
+    make_names_unique(&mut instances);
+    Ok(instances)
+}

@@ -1,0 +1,122 @@
+//! The TOML campaign file. Cheap checks come first, so that a slip is reported before any file is read.
+
+mod baseline;
+mod command;
+mod document;
+mod instances;
+mod keys;
+mod parameters;
+mod shipment;
+mod target;
+
+use doe::{Goal, Layout, Scale, Space, Study};
+use runner::Target;
+
+use crate::limits::{MAX_RETRIES, MAX_RUNS};
+use crate::load::Source;
+use crate::validate::{self, Fault};
+use crate::{Campaign, Definition, Error, Overrides};
+use document::Item;
+use keys::Table;
+use parameters::{Parameters, Receiver};
+use shipment::Shipment;
+
+const REPLICATES: u32 = 3;
+
+pub fn read(mut source: Source, overrides: &Overrides) -> Result<Campaign, Error> {
+    let root = document::parse(&source.text)?;
+    let top = open(&root)?;
+    let mut shipment = Shipment::default();
+    let declared = target::read(&top, &mut source, &mut shipment)?;
+    let receiver = match declared.target {
+        Target::Gasa { .. } => Receiver::Gasa,
+        Target::Command(_) => Receiver::Command(&declared.placeholders),
+    };
+    let parameters = Parameters::read(&top, receiver)?;
+    parameters.check_use(&mut source)?;
+
+    let mut study = study(&top, parameters.space.clone(), overrides)?;
+    for item in ["replicates", "array"].into_iter().filter_map(|key| top.get(key)) {
+        if study.budget.is_some() && item.text() != Ok("auto") {
+            source
+                .note(item.line, format!("{} has no effect with a budget, which sizes each round", item.key));
+        }
+    }
+    study.goal = declared.goal;
+    study.measures_effort = match &declared.target {
+        Target::Gasa { work_limit, .. } => work_limit.is_none(),
+        Target::Command(command) => command.effort.is_some(),
+    };
+    study.baseline = parameters.baseline(&mut source)?;
+    let listed = instances::list(&top, &declared, &mut source, &mut shipment)?;
+    study.test_instances = listed.iter().filter(|instance| instance.is_test).count() as u32;
+    study.instances = listed.len() as u32 - study.test_instances;
+    validate::check_study(&study).map_err(|fault| parameters.locate(fault))?;
+
+    let name = top.read("name", |item| item.text().map(|name| name.trim().to_owned()))?;
+    let retries = top.read("retries", |item| item.whole(0, MAX_RETRIES.into()))?;
+    let definition = Definition {
+        name: overrides.name.clone().or(name).unwrap_or(source.stem),
+        // A retry is a run, and a budget is never exceeded.
+        retries: retries.unwrap_or(u32::from(study.budget.is_none())),
+        study,
+        target: declared.target.clone(),
+        instances: instances::ship(listed, &source.folder, &mut shipment)?,
+        source: source.text,
+    };
+    validate::check(&definition).map_err(|fault| parameters.locate(fault))?;
+    Ok(Campaign { definition, files: shipment.into_files(), notes: source.notes })
+}
+
+/// The array alone, for an experiment that is run elsewhere.
+pub fn read_design(text: &str, overrides: &Overrides) -> Result<(Study, Layout), Error> {
+    let root = document::parse(text)?;
+    let top = open(&root)?;
+    let receiver = if target::names_a_solver(&top) { Receiver::Gasa } else { Receiver::Person };
+    let parameters = Parameters::read(&top, receiver)?;
+    let study = Study { budget: None, ..study(&top, parameters.space.clone(), overrides)? };
+    if let Some((part, what)) = validate::beyond_an_array(&study.space) {
+        let problem =
+            format!("{what}, and a worksheet is one plain array; give every factor just a list of levels");
+        return Err(parameters.locate(Fault::in_space(part, problem)));
+    }
+    validate::check_study(&study).map_err(|fault| parameters.locate(fault))?;
+    let layout = doe::layout(&study).map_err(|error| Error::new(error.to_string()))?;
+    Ok((study, layout))
+}
+
+fn open(root: &Item) -> Result<Table<'_>, Error> {
+    Table::open(root, "of a campaign", &[keys::TOP, keys::TABLES].concat())
+}
+
+/// What the top of the file says, for one instance and with no baseline.
+fn study(top: &Table, space: Space, overrides: &Overrides) -> Result<Study, Error> {
+    let count = |item: &Item| item.whole::<u32>(1, MAX_RUNS as i64);
+    let scales = [("relative", Scale::Relative), ("raw", Scale::Raw)];
+    let arrays: Vec<_> =
+        doe::array::NAMES.iter().map(|name| (*name, Some(*name))).chain([("auto", None)]).collect();
+    Ok(Study {
+        space,
+        seed: overrides.seed.or(top.read("seed", |item| item.whole(0, i64::MAX))?).unwrap_or(1),
+        goal: Goal::Minimize,
+        scale: top.read("scale", |item| item.choice(&scales))?.unwrap_or(Scale::Relative),
+        instances: 1,
+        test_instances: 0,
+        replicates: top.read("replicates", count)?.unwrap_or(REPLICATES),
+        confirmation_replicates: top.read("confirmation_replicates", count)?,
+        array: top.read("array", |item| item.choice(&arrays))?.flatten().map(str::to_owned),
+        baseline: None,
+        starting: Vec::new(),
+        budget: overrides.budget.or(top.read("budget", count)?.map(u64::from)),
+        tolerance: top.read("tolerance", tolerance)?.unwrap_or(validate::TOLERANCE),
+        deterministic: top.read("deterministic", Item::truth)?.unwrap_or(false),
+        measures_effort: false,
+    })
+}
+
+fn tolerance(item: &Item) -> Result<f64, Error> {
+    let percent = item.text().ok().and_then(|text| text.trim().strip_suffix('%')?.trim().parse::<f64>().ok());
+    let fraction = percent.map(|percent| percent / 100.0).or(item.number().ok());
+    let fraction = fraction.filter(|fraction| (0.0..1.0).contains(fraction));
+    fraction.ok_or_else(|| item.error("is not a fraction below 1; write one percent as 0.01 or \"1%\""))
+}

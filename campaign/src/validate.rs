@@ -1,0 +1,216 @@
+//! Every limit and invariant of a definition, whether it came from a file or over the wire.
+
+use std::collections::BTreeSet;
+
+use doe::space::Part;
+use doe::{Goal, Setting, Space, Study, Value};
+use runner::{CommandTarget, Target};
+
+use crate::limits::{
+    MAX_FILES, MAX_INSTANCES, MAX_NAME_BYTES, MAX_RETRIES, MAX_RUNS, MAX_STARTING_SETTINGS, MAX_TEXT_BYTES,
+};
+use crate::wording::space_problem;
+use crate::{Definition, Error, gasa_parameters, irace};
+
+pub const TOLERANCE: f64 = 0.01;
+
+/// A problem, with what a reader needs to find its line.
+pub struct Fault {
+    pub place: Place,
+    pub problem: String,
+}
+
+pub enum Place {
+    /// A key at the top of a campaign file.
+    Key(&'static str),
+    Space(Part),
+}
+
+impl Fault {
+    pub fn in_space(part: Part, problem: String) -> Fault {
+        Fault { place: Place::Space(part), problem }
+    }
+
+    fn at(key: &'static str, problem: impl ToString) -> Fault {
+        Fault { place: Place::Key(key), problem: problem.to_string() }
+    }
+}
+
+impl Definition {
+    pub fn validate(&self) -> Result<(), Error> {
+        check_study(&self.study).and_then(|()| check(self)).map_err(|fault| Error::new(fault.problem))
+    }
+}
+
+fn require(holds: bool, key: &'static str, problem: impl FnOnce() -> String) -> Result<(), Fault> {
+    if holds { Ok(()) } else { Err(Fault::at(key, problem())) }
+}
+
+/// The first thing in the space that one orthogonal array cannot express.
+pub fn beyond_an_array(space: &Space) -> Option<(Part, String)> {
+    let of_factor = space.factors.iter().find_map(|factor| {
+        let what = match (factor.levels(), &factor.when) {
+            (None, _) => "is a range",
+            (_, Some(_)) => "has a condition",
+            _ => return None,
+        };
+        Some((Part::Parameter(factor.name.clone()), format!("{} {what}", factor.name)))
+    });
+    of_factor.or(space.forbidden.first().map(|rule| (Part::Forbidden(0), format!("`{rule}` is forbidden"))))
+}
+
+pub fn check_study(study: &Study) -> Result<(), Fault> {
+    study.space.validate().map_err(|error| Fault::in_space(error.part.clone(), space_problem(&error)))?;
+    if let (None, Some((part, what))) = (study.budget, beyond_an_array(&study.space)) {
+        let mend = "put budget = 500, say, at the top of the file, or pass --budget";
+        return Err(Fault::in_space(
+            part,
+            format!("{what}, which takes a search and so a budget of runs; {mend}"),
+        ));
+    }
+    let instances = u64::from(study.instances) + u64::from(study.test_instances);
+    require(study.instances > 0 && instances <= MAX_INSTANCES as u64, "instances", || {
+        format!("there are {instances} instances; use from 1 to {MAX_INSTANCES}, at least one for training")
+    })?;
+    for (key, count) in [
+        ("replicates", Some(study.replicates.into())),
+        ("confirmation_replicates", study.confirmation_replicates.map(u64::from)),
+        ("budget", study.budget),
+    ] {
+        let count = count.unwrap_or(1);
+        require((1..=MAX_RUNS).contains(&count), key, || {
+            format!("{key} = {count} is not allowed; use from 1 to the limit of {MAX_RUNS}")
+        })?;
+    }
+    require((0.0..1.0).contains(&study.tolerance), "tolerance", || {
+        format!("tolerance = {} is not a fraction below 1; write one percent as 0.01", study.tolerance)
+    })?;
+    require(!matches!(study.goal, Goal::Nominal(value) if !value.is_finite()), "target", || {
+        "the nominal goal is not a finite number".to_owned()
+    })?;
+    require(study.starting.len() <= MAX_STARTING_SETTINGS, "starting", || {
+        format!("{} starting settings are over the limit of {MAX_STARTING_SETTINGS}", study.starting.len())
+    })?;
+    let baseline = study.baseline.iter().map(|setting| ("baseline", "the baseline", setting));
+    for (key, what, setting) in
+        baseline.chain(study.starting.iter().map(|one| ("starting", "a starting setting", one)))
+    {
+        check_setting(&study.space, setting)
+            .map_err(|problem| Fault::at(key, format!("{what} {problem}")))?;
+    }
+    check_plan(study)
+}
+
+fn check_setting(space: &Space, setting: &Setting) -> Result<(), String> {
+    let is_usable = |value: &Value| match value {
+        Value::Real(number) => number.is_finite(),
+        Value::Text(text) => !text.contains('\0'),
+        Value::Bool(_) | Value::Int(_) => true,
+    };
+    if let Some((name, value)) = setting.iter().find(|(_, value)| !is_usable(value)) {
+        return Err(format!("has {name} = {}; use a finite number or plain text", value.legible()));
+    }
+    if space.complete(setting).as_ref() != Ok(setting) {
+        return Err("does not give exactly the active parameters a value".to_owned());
+    }
+    match space.forbidden.iter().find(|rule| rule.holds(setting)) {
+        Some(rule) => Err(format!("is forbidden by `{rule}`; change one of the two")),
+        None => Ok(()),
+    }
+}
+
+fn check_plan(study: &Study) -> Result<(), Fault> {
+    let locate = |error: doe::Error| match error {
+        doe::Error::Array(_) if study.array.is_some() => Fault::at("array", error),
+        doe::Error::BudgetTooSmall { .. } => Fault::at("budget", error),
+        doe::Error::NoAllowedSetting if !study.space.forbidden.is_empty() => {
+            Fault::in_space(Part::Forbidden(0), error.to_string())
+        }
+        _ => Fault::in_space(Part::Whole, error.to_string()),
+    };
+    let runs = doe::planned_runs(study).map_err(locate)?;
+    require(runs <= MAX_RUNS, "replicates", || {
+        format!(
+            "the campaign has {runs} runs, over the limit of {MAX_RUNS}; use fewer replicates or instances"
+        )
+    })?;
+    if study.budget.is_some() {
+        doe::next_round(study, &[]).map_err(locate)?;
+    }
+    Ok(())
+}
+
+/// All but the study, which [`check_study`] has passed.
+pub fn check(definition: &Definition) -> Result<(), Fault> {
+    let Definition { name, study, target, instances, retries, source } = definition;
+    let is_plain = name.trim() == name && text::printable(name) == *name;
+    require(is_plain && (1..=MAX_NAME_BYTES).contains(&name.len()), "name", || {
+        format!(
+            "name = {} is not allowed; use 1 to {MAX_NAME_BYTES} printable characters",
+            text::quoted(name)
+        )
+    })?;
+    require(*retries <= MAX_RETRIES, "retries", || {
+        format!("retries = {retries} is over the limit of {MAX_RETRIES}")
+    })?;
+    // Decoding a legacy code page can triple the bytes.
+    require(source.len() as u64 <= 3 * MAX_TEXT_BYTES, "source", || {
+        format!("the campaign file is over the limit of {} MiB", MAX_TEXT_BYTES >> 20)
+    })?;
+    require(instances.len() == (study.instances + study.test_instances) as usize, "instances", || {
+        format!("{} instances are listed, which is not the number that the study counts", instances.len())
+    })?;
+    let mut names = BTreeSet::new();
+    for instance in instances {
+        instance.validate().map_err(|invalid| Fault::at("instances", invalid))?;
+        require(!instance.name.is_empty() && names.insert(&instance.name), "instances", || {
+            format!("{} cannot name an instance; give each a name of its own", text::quoted(&instance.name))
+        })?;
+    }
+    target.validate().map_err(|invalid| Fault::at("target", invalid))?;
+    match target {
+        Target::Gasa { .. } => check_gasa(definition),
+        Target::Command(command) => check_command(definition, command),
+    }
+}
+
+fn check_gasa(Definition { study, instances, .. }: &Definition) -> Result<(), Fault> {
+    require(study.goal == Goal::Maximize, "target", || "GASA's profit can only be maximized".to_owned())?;
+    require(instances.iter().all(|instance| instance.file.is_some()), "instances", || {
+        "every instance of GASA needs a file".to_owned()
+    })?;
+    for factor in &study.space.factors {
+        gasa_parameters::check_factor(factor)
+            .map_err(|problem| Fault::in_space(Part::Parameter(factor.name.clone()), problem))?;
+    }
+    for setting in study.baseline.iter().chain(&study.starting) {
+        gasa_parameters::check_setting(setting).map_err(|problem| Fault::at("baseline", problem))?;
+    }
+    let tried = match study.budget {
+        Some(_) => vec![study.space.decode(&vec![0.5; study.space.factors.len()])],
+        None => doe::layout(study).map_err(|error| Fault::at("factors", error))?.settings,
+    };
+    let mut allowed = tried.iter().filter(|setting| !study.space.is_forbidden(setting));
+    allowed.try_for_each(gasa_parameters::check_setting).map_err(|problem| Fault::at("factors", problem))
+}
+
+fn check_command(
+    Definition { study, target, .. }: &Definition,
+    command: &CommandTarget,
+) -> Result<(), Fault> {
+    require(command.files.len() <= MAX_FILES, "target", || {
+        format!("{} files are over the limit of {MAX_FILES}", command.files.len())
+    })?;
+    let parameters: BTreeSet<&str> = study.space.names().collect();
+    let is_known = |name: &str| match command.irace {
+        Some(_) => irace::PLACEHOLDERS.contains(&name),
+        None => runner::BUILT_INS.contains(&name) != parameters.contains(name),
+    };
+    let switches =
+        command.irace.iter().flat_map(|irace| &irace.switches).map(|switch| switch.parameter.as_str());
+    let stray = target.placeholders().into_iter().find(|name| !is_known(name));
+    match stray.or(switches.into_iter().find(|name| !parameters.contains(name))) {
+        Some(name) => Err(Fault::at("target", format!("{} does not name one parameter", text::quoted(name)))),
+        None => Ok(()),
+    }
+}

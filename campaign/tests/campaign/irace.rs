@@ -1,0 +1,218 @@
+//! irace scenarios in both dialects.
+
+use doe::Value;
+use orthotune_campaign::{Definition, Overrides, load};
+
+use crate::{Desk, command_of, instance_names, utf16};
+
+const SCENARIO: &str = r#"## A comment with an apostrophe's quote
+.per_round = 100; maxExperiments <- 3 * .per_round   # and "another
+trainInstancesDir = ""
+trainInstancesFile =
+    'list.txt'
+seed = NA
+"#;
+
+const PARAMETERS: &str = r##"# name switch type values condition
+algorithm "--"       c     (as, "rank, based", "#3")   # it's the main choice
+ants      "--ants "  i,log (5, 100)
+rank      "--rank="  i     (1, "min(ants, 10)") | algorithm == "rank, based"
+rho       "--rho "   r     (0.01, 1.00)
+effort    "-e "      o     (1, 2, 10)
+verbose   "-v "      c     (0) | as.numeric(effort) > 1 # not "always"
+"##;
+
+const RULE: &str = "rho > 0.9 & algorithm == 'as' # diverges\n";
+
+fn desk() -> Desk {
+    Desk::with(&[
+        ("aco/scenario.txt", SCENARIO),
+        ("aco/parameters.txt", PARAMETERS),
+        ("aco/target-runner", "#!/bin/sh\n"),
+        ("aco/list.txt", "# sizes\n\n  small --time 1 # quick\nlarge\n"),
+    ])
+}
+
+fn with_keys(desk: &Desk, keys: &str) -> orthotune_campaign::Campaign {
+    desk.write("aco/scenario.txt", format!("{SCENARIO}{keys}\n"));
+    desk.load("aco/scenario.txt")
+}
+
+fn switches(definition: &Definition, unit: [f64; 5]) -> String {
+    definition.target.switches(&definition.study.space.decode(&unit)).join("|")
+}
+
+#[test]
+fn a_scenario_is_named_after_its_folder_and_keeps_the_defaults_of_irace() {
+    let desk = desk();
+    let definition = desk.load("aco/scenario.txt").definition;
+    assert_eq!(
+        (definition.name.as_str(), definition.study.budget, definition.retries),
+        ("aco", Some(300), 0)
+    );
+    let command = command_of(&definition);
+    assert_eq!(command.command[0], desk.path("aco/target-runner").to_str().unwrap());
+    assert_eq!(command.irace.as_ref().unwrap().exec_dir, desk.path("aco").to_str().unwrap());
+    assert_eq!(definition.instances[0].words, ["small", "--time", "1"]);
+}
+
+#[test]
+fn switches_keep_the_order_of_the_file_and_leave_out_inactive_parameters() {
+    let definition = desk().load("aco/scenario.txt").definition;
+    assert_eq!(switches(&definition, [0.0, 0.0, 1.0, 0.123_456, 0.0]), "--as|--ants|5|--rho|0.1322|-e|1");
+    assert_eq!(
+        switches(&definition, [0.5, 0.0, 1.0, 1.0, 1.0]),
+        "--rank,|based|--ants|5|--rank=5|--rho|1|-e|10|-v|0"
+    );
+}
+
+#[test]
+fn both_dialects_give_the_same_space() {
+    let (old, new) = (desk(), desk());
+    old.write("aco/forbidden.txt", RULE.replace("& ", "&\n  "));
+    new.write(
+        "aco/parameters.txt",
+        format!("{PARAMETERS}\n[forbidden]\n{RULE}\n[global]\ndigits = 2 # coarse\n"),
+    );
+    let space = with_keys(&old, "forbiddenFile = \"forbidden.txt\"\ndigits = 2").definition.study.space;
+    assert_eq!((space.digits, space.forbidden.len()), (Some(2), 1));
+    assert_eq!(with_keys(&new, "").definition.study.space, space);
+}
+
+#[test]
+fn files_saved_on_windows_read_like_the_clean_ones() {
+    let desk = desk();
+    let clean = desk.load("aco/scenario.txt").definition;
+    desk.write("aco/scenario.txt", utf16(&SCENARIO.replace("maxExperiments", "MAXEXPERIMENTS")));
+    desk.write("aco/parameters.txt", utf16(&PARAMETERS.replace("i,log", "I, log")));
+    desk.write("aco/list.txt", utf16("small --time 1\n\nlarge"));
+    assert_eq!(desk.load("aco/scenario.txt").definition.differences(&clean), [""; 0]);
+}
+
+#[test]
+fn a_key_that_only_steers_irace_is_ignored_with_a_note() {
+    let notes =
+        with_keys(&desk(), "capping = 0\ntargetEvaluator = \"\"\ntestType = \"t-test\"\nparallel = 8").notes;
+    assert!(notes.len() == 2 && notes[0].contains("scenario.txt:9: testType is ignored"), "{notes:?}");
+    assert!(notes[1].contains("--jobs"));
+}
+
+#[test]
+fn what_cannot_be_honoured_is_refused_by_name_and_line() {
+    let keys = [
+        ("targetEvaluator = \"./evaluate\"", "targetEvaluator = \"./evaluate\" is not supported"),
+        ("capping = TRUE", "capping"),
+        ("batchmode = \"slurm\"", "--slurm"),
+        ("maxTime = 3600", "--budget"),
+        ("repairConfiguration = function(c, p) {\n c\n}", "repairConfiguration is not supported"),
+        ("targetRunner <- function(experiment, scenario)\n{ 1 }", "targetRunner = function("),
+        ("library(parallel)", "library(parallel) is R code"),
+        ("execDir = tempdir()", "execDir = tempdir() is R code"),
+        ("execDir = \"arena\"", "execDir = \"arena\" is not a folder"),
+        ("execDir = \"arena", "never closed"),
+        ("maxExperiment = 5", "did you mean maxExperiments?"),
+        ("maxExperiments = 1", "maxExperiments = 1 is too small"),
+        ("targetRunner = \"list.txt\"", "chmod +x"),
+        ("parameterFile = parameters.txt", "needs \"quotes\""),
+        ("targetCmdline = \"{instanse} {targetRunnerArgs}\"", "did you mean instance?"),
+        ("testInstancesDir = \"gone\"", "testInstancesDir"),
+    ];
+    let cases = keys.map(|(key, words)| ("seed = NA", key, 6, words));
+    desk().assert_slips("aco/scenario.txt", "aco/scenario.txt", SCENARIO, &cases);
+}
+
+#[test]
+fn a_slip_in_the_parameters_is_named_with_its_line() {
+    let cases = [
+        ("i,log", "x", 3, "use c, o, i, r"),
+        ("(5, 100)", "(0, 100)", 3, "above 0"),
+        ("(5, 100)", "(5, 100", 3, "closing bracket"),
+        ("(5, 100)", "(5, rank)", 3, "depends on itself"),
+        ("\"--ants \"", "--ants", 3, "double quotes"),
+        ("min(ants, 10)", "min(effort, 10)", 4, "effort is text"),
+        ("| algorithm", "algorithm", 4, "put | before"),
+        ("| algorithm", "| algorithms", 4, "did you mean algorithm?"),
+        ("(0.01, 1.00)", "(0,01, 1,00)", 5, "4 bounds"),
+        ("(0.01, 1.00)", "(0.00001, 0.00002)", 5, "raise digits"),
+        ("rho   ", "ants  ", 5, "on line 3"),
+        ("(1, 2, 10)", "(1, 2, 1)", 6, "twice"),
+        ("as.numeric(effort)", "system(effort)", 7, "system() is not supported"),
+    ];
+    desk().assert_slips("aco/scenario.txt", "aco/parameters.txt", PARAMETERS, &cases);
+}
+
+#[test]
+fn a_budget_on_the_command_line_stands_in_for_one_of_time() {
+    let desk = desk();
+    desk.write("aco/scenario.txt", format!("{SCENARIO}maxExperiments = 0\nmaxTime = 60\nboundMax = 2.5"));
+    let overrides = Overrides { budget: Some(200), ..Overrides::default() };
+    let definition = load(&desk.path("aco"), &overrides).unwrap().definition;
+    assert_eq!(
+        (definition.study.budget, command_of(&definition).irace.as_ref().unwrap().bound),
+        (Some(200), Some(2.5))
+    );
+}
+
+#[test]
+fn a_folder_of_instances_is_read_recursively_and_prefixed_to_a_list() {
+    let desk = desk();
+    ["b.tsp", "a/z.tsp", ".hidden"].iter().for_each(|name| desk.write(&format!("aco/my data/{name}"), ""));
+    let definition =
+        with_keys(&desk, "trainInstancesDir = \"my data/\"\ntestInstancesDir = \"./my data\"").definition;
+    assert_eq!(instance_names(&definition), ["small --time 1", "large", "a/z.tsp", "b.tsp"]);
+    let first_words: Vec<_> =
+        definition.instances.iter().map(|instance| desk.path(&instance.words[0])).collect();
+    assert_eq!(
+        first_words,
+        ["small", "large", "a/z.tsp", "b.tsp"].map(|name| desk.path("aco/my data").join(name))
+    );
+    assert_eq!(definition.study.test_instances, 2);
+}
+
+#[test]
+fn a_launcher_comes_before_the_runner_in_both_dialects() {
+    let desk = desk();
+    let usual = "{configurationID} {instanceID} {seed} {instance} {bound} {targetRunnerArgs}";
+    for (key, line) in [
+        ("", format!("sh RUNNER {usual}")),
+        (
+            "targetRunnerLauncherArgs = '-e {targetRunner} {targetRunnerArgs}'",
+            format!("sh -e RUNNER {usual}"),
+        ),
+        (
+            "targetCmdline = '-e {targetRunner} {seed} {targetRunnerArgs}'",
+            "sh -e RUNNER {seed} {targetRunnerArgs}".into(),
+        ),
+    ] {
+        let definition = with_keys(&desk, &format!("targetRunnerLauncher = \"sh\"\n{key}")).definition;
+        let expected = line.replace("RUNNER", desk.path("aco/target-runner").to_str().unwrap());
+        assert_eq!(command_of(&definition).command.join(" "), expected);
+    }
+}
+
+const STARTS: &str =
+    "rho effort algorithm rank ants\n0.5 2 \"rank, based\" 3 10\n\n7 1 1 as NA 5 # with a row name\n";
+
+#[test]
+fn starting_settings_are_read_in_any_column_order_and_the_first_is_the_baseline() {
+    let desk = desk();
+    desk.write("aco/starts.txt", STARTS);
+    let study = with_keys(&desk, "configurationsFile = \"starts.txt\"").definition.study;
+    assert_eq!(study.starting.iter().map(|setting| setting.len()).collect::<Vec<_>>(), [6, 4]);
+    assert_eq!((&study.starting[0]["rank"], &study.starting[1]["rho"]), (&Value::Int(3), &Value::Real(1.0)));
+    assert_eq!(study.baseline.as_ref(), study.starting.first());
+}
+
+#[test]
+fn a_slip_in_a_starting_setting_is_named_with_its_line() {
+    let desk = desk();
+    desk.write("aco/scenario.txt", format!("{SCENARIO}configurationsFile = \"starts.txt\""));
+    let cases = [
+        ("effort", "efort", 1, "did you mean effort?"),
+        (" 3 10", " 9 8", 2, "rank = 9 is out of range"),
+        (" 3 10", " NA 10", 2, "rank is active"),
+        (" 3 10", " 3", 2, "4 values for 5 columns"),
+        (" as ", " eas ", 4, "not one of its values"),
+    ];
+    desk.assert_slips("aco/scenario.txt", "aco/starts.txt", STARTS, &cases);
+}
