@@ -1,9 +1,10 @@
 //! Bytes to text. What a file marks is believed, a guess is reported, and damage is an error.
 
 use std::borrow::Cow;
+use std::str::Utf8Chunk;
 
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE};
+use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use crate::Error;
 
@@ -37,10 +38,9 @@ pub fn decode_in_place(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>), E
             (Some(encoding), _) => utf16(bytes, encoding)?,
             (None, Ok(text)) => text.into(),
             (None, Err(error)) => {
-                let encoding = code_page(bytes, error.valid_up_to())?;
-                let name = encoding.name();
-                note = Some(format!("not UTF-8, so read as {name}; save it as UTF-8 if letters look wrong"));
-                encoding.decode_without_bom_handling(bytes).0
+                let (text, guess) = legacy(bytes, error.valid_up_to())?;
+                note = Some(format!("{guess}; save it as UTF-8 if letters look wrong"));
+                text
             }
         },
     };
@@ -71,25 +71,37 @@ fn unmarked_utf16(bytes: &[u8]) -> Option<&'static Encoding> {
     [(1, UTF_16LE), (0, UTF_16BE)].into_iter().find(|(high, _)| mostly(*high)).map(|(_, encoding)| encoding)
 }
 
-fn code_page(bytes: &[u8], first_invalid: usize) -> Result<&'static Encoding, Error> {
+/// The text of a file that is not all UTF-8, and what was guessed about it.
+fn legacy(bytes: &[u8], first_invalid: usize) -> Result<(Cow<'_, str>, String), Error> {
     if bytes[..bytes.len().min(4096)].contains(&0) {
         return Err(not_text("binary data"));
     }
-    let (mut sound, mut broken) = (0, 0);
-    for chunk in bytes.utf8_chunks() {
-        sound += chunk.valid().chars().filter(|letter| !letter.is_ascii()).count();
-        broken += usize::from(!chunk.invalid().is_empty());
+    let accented_lines = || bytes.split(|&byte| byte == b'\n').filter(|line| !line.is_ascii());
+    let sound = accented_lines().filter(|line| str::from_utf8(line).is_ok()).count();
+    if 2 * sound < accented_lines().count() && !bytes.starts_with(b"\xEF\xBB\xBF") {
+        let encoding = code_page(bytes, first_invalid);
+        return Ok((
+            encoding.decode_without_bom_handling(bytes).0,
+            format!("not UTF-8, so read as {}", encoding.name()),
+        ));
     }
-    // No code page can read both halves of a file that mixes two encodings.
-    if sound >= broken || bytes.starts_with(b"\xEF\xBB\xBF") {
-        let line = 1 + bytes[..first_invalid].iter().filter(|&&byte| byte == b'\n').count();
-        return Err(Error::at(line, "the file mixes UTF-8 with another encoding; save all of it as UTF-8"));
-    }
+    // Rows added to a UTF-8 file by an older program.
+    let mend = |chunk: Utf8Chunk<'_>| {
+        chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+    };
+    let line = 1 + bytes[..first_invalid].iter().filter(|&&byte| byte == b'\n').count();
+    Ok((
+        bytes.utf8_chunks().map(mend).collect(),
+        format!("line {line} is not UTF-8 like the rest, so read as windows-1252"),
+    ))
+}
+
+fn code_page(bytes: &[u8], first_invalid: usize) -> &'static Encoding {
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     let sample = first_invalid.saturating_sub(1024)..bytes.len().min(first_invalid + (1 << 18));
     let reaches_end = sample.end == bytes.len();
     detector.feed(&bytes[sample], reaches_end);
-    Ok(detector.guess(None, Utf8Detection::Deny))
+    detector.guess(None, Utf8Detection::Deny)
 }
 
 fn tidy(mut text: Cow<'_, str>) -> Result<Cow<'_, str>, Error> {
@@ -106,8 +118,16 @@ fn tidy(mut text: Cow<'_, str>) -> Result<Cow<'_, str>, Error> {
             text = text.replace(ending, "\n").into();
         }
     }
-    if text.contains('\0') {
-        return Err(not_text("binary data"));
+    if let Some(at) = text.find('\0') {
+        let line = 1 + text[..at].matches('\n').count();
+        return Err(Error::at(
+            line,
+            "there is a NUL byte here, so the file is binary or damaged; save it again as text",
+        ));
+    }
+    // Text pasted from Markdown keeps its fence. The opening line stays, empty, so line numbers hold.
+    if let Some(fenced) = text.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("```")) {
+        text = fenced[fenced.find('\n').unwrap_or(0)..].to_owned().into();
     }
     Ok(text)
 }

@@ -8,7 +8,7 @@ pub struct Readings {
 }
 
 pub fn readings(cell: &str) -> Readings {
-    let cell = cell.replace(['\u{2212}', '\u{2013}'], "-").replace(['$', '€', '£', '¥'], "");
+    let cell: String = cell.chars().filter_map(plain).collect();
     let cell = cell.trim().trim_start_matches('\'');
     let in_brackets = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
     let (sign, digits) = match in_brackets.or(cell.strip_prefix('-')) {
@@ -17,6 +17,16 @@ pub fn readings(cell: &str) -> Readings {
     };
     let read = |mark, separator| unsigned(digits.trim(), mark, separator).map(|value| sign * value);
     Readings { point: read('.', ','), comma: read(',', '.') }
+}
+
+/// Drops currency signs, and gives typeset minuses and full-width digits their ASCII form.
+fn plain(letter: char) -> Option<char> {
+    match letter {
+        '$' | '€' | '£' | '¥' => None,
+        '\u{2212}' | '\u{2013}' => Some('-'),
+        '\u{FF01}'..='\u{FF5E}' => char::from_u32(u32::from(letter) - 0xFEE0),
+        _ => Some(letter),
+    }
 }
 
 fn unsigned(digits: &str, mark: char, separator: char) -> Option<f64> {

@@ -57,6 +57,9 @@ pub fn split(
         row.cells != header.cells
             && !(is_comment(row) && row.filled().count() < header.filled().count().min(3))
     });
+    if matches!(&rows[..], [first, second, ..] if is_units(first, second)) {
+        notes.push(format!("line {} is taken for a row of units and left out", rows.remove(0).line));
+    }
     while let Some(row) = rows.pop_if(|row| is_footer(row, &header)) {
         let start = quoted(row.filled().next().unwrap_or_default());
         notes.push(format!("line {} ({start}) is taken for a footer and left out", row.line));
@@ -90,6 +93,14 @@ fn is_number(cell: &str) -> bool {
 /// `#` alone heads a column of run numbers, and `#12` is an order number.
 fn is_comment(row: &Row) -> bool {
     row.filled().next().is_some_and(|first| first.starts_with("# ") || first.starts_with("##"))
+}
+
+/// Words that stand only above numbers.
+fn is_units(row: &Row, below: &Row) -> bool {
+    let is_unit = |(column, cell): (usize, &String)| {
+        cell.is_empty() || (!is_number(cell) && below.cells.get(column).is_some_and(|value| is_number(value)))
+    };
+    row.cells.iter().enumerate().all(is_unit)
 }
 
 fn is_footer(row: &Row, header: &Row) -> bool {
