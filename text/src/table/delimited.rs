@@ -8,6 +8,9 @@ use crate::Error;
 const DELIMITERS: [u8; 4] = [b',', b'|', b';', b'\t'];
 
 pub fn rows(text: &str, max_rows: usize, is_heading: &dyn Fn(&str) -> bool) -> Result<(u8, Vec<Row>), Error> {
+    if text.bytes().all(|byte| byte.is_ascii_whitespace() || DELIMITERS.contains(&byte)) {
+        return Ok((b',', Vec::new()));
+    }
     // Excel's own way to state the delimiter.
     let first_line = text.lines().next().unwrap_or_default();
     let (delimiter, skipped) = match first_line.trim_matches('"').to_ascii_lowercase().as_bytes() {

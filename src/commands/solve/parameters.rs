@@ -1,0 +1,44 @@
+//! The solver's parameters: its defaults, then a file, then `--set`.
+
+use std::path::Path;
+
+use anyhow::Context;
+use gasa::Assignment;
+use gasa::solver::Params;
+use text::{fold, printable};
+
+const MAX_FILE_BYTES: u64 = 1 << 20;
+
+#[derive(Default)]
+pub struct Chosen {
+    pub params: Params,
+    pub sets_nit: bool,
+}
+
+pub fn choose(file: Option<&Path>, overrides: &[String]) -> anyhow::Result<Chosen> {
+    let mut chosen = Chosen::default();
+    if let Some(path) = file {
+        let bytes = text::read_bytes(path, MAX_FILE_BYTES)?;
+        for Assignment { line, name, value } in gasa::parse_parameters(&path.to_string_lossy(), &bytes)? {
+            chosen.set(&name, &value).with_context(|| format!("{}:{line}", path.display()))?;
+        }
+    }
+    for assignment in overrides {
+        let place = || format!("--set {}", printable(assignment));
+        let (name, value) =
+            assignment.split_once('=').context("write KEY=VALUE, like npop=8").with_context(place)?;
+        chosen.set(name, value.trim().trim_matches(['"', '\''])).with_context(place)?;
+    }
+    chosen.params.validate()?;
+    Ok(chosen)
+}
+
+impl Chosen {
+    /// Takes names in any case, as the paper's Npop and nIt.
+    fn set(&mut self, name: &str, value: &str) -> anyhow::Result<()> {
+        let known =
+            self.params.values().into_iter().map(|(known, _)| known).find(|known| fold(known) == fold(name));
+        self.sets_nit |= known == Some("nit");
+        Ok(self.params.set(known.unwrap_or(&printable(name.trim())), &printable(value.trim()))?)
+    }
+}
