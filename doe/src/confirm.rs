@@ -1,13 +1,21 @@
 //! Which settings an array sends to the confirmation.
 
-use crate::analysis::Experiment;
+use crate::analysis::{Experiment, Frame, slack};
 use crate::grid::Grid;
 use crate::score::Scoring;
-use crate::statistics::Additive;
+use crate::statistics::{first_highest, mean};
 use crate::{Entry, Error, Played, Role, Setting, Study};
 
-/// Economical candidates aim at these parts of the tolerance, which leaves room to confirm them.
-const AIMS: [f64; 2] = [0.7, 0.25];
+/// Economical candidates aim at this part of the tolerance, which leaves room to confirm them.
+const AIM: f64 = 0.7;
+/// A step must save this much effort, as a logarithm, to be worth any loss.
+const LEAST_SAVING: f64 = 0.01;
+
+/// Main effects in which higher is better, by factor and level.
+struct Merits {
+    grand: f64,
+    effects: Vec<Vec<f64>>,
+}
 
 /// Adds a role to the entry with this setting, or a new entry if there is none.
 pub(crate) fn add_entry(entries: &mut Vec<Entry>, setting: Setting, role: Role) {
@@ -21,83 +29,97 @@ pub(crate) fn add_entry(entries: &mut Vec<Entry>, setting: Setting, role: Role) 
     }
 }
 
+/// Two predictions and a row; as many again that are cheap; and the baseline.
 pub(crate) fn most_finalists(study: &Study) -> u64 {
-    2 + u64::from(study.baseline.is_some()) + if study.measures_effort { AIMS.len() as u64 + 1 } else { 0 }
+    3 + 3 * u64::from(study.measures_effort) + u64::from(study.baseline.is_some())
 }
 
 /// Depends on the array's runs alone, so confirming cannot change it. Empty if they all failed.
 pub(crate) fn finalists(study: &Study, array: &Played) -> Result<Vec<Entry>, Error> {
-    let scoring = Scoring::new(study, std::slice::from_ref(array))?;
+    let scoring = Scoring::of_array(study, array)?;
+    let Some(experiment) = Experiment::of_round(study, array, &scoring)? else { return Ok(Vec::new()) };
+    let rows: Vec<Vec<usize>> = experiment.rows.iter().map(|row| row.levels.clone()).collect();
+    let model = Frame::new(&experiment.factors, &rows).model;
+    let merits = |values: Vec<f64>| Merits { grand: mean(&values), effects: model.effects(&values) };
+    let costs = Grid::new(array, &scoring).table(|instance, value| scoring.cost(instance, value)).means();
+    let by_sn = merits(experiment.rows.iter().map(|row| row.sn).collect());
+    let by_mean = merits(costs.iter().map(|cost| -cost).collect());
+
     let mut entries = Vec::new();
-    let Some(experiment) = Experiment::of_round(study, array, &scoring)? else { return Ok(entries) };
-    let row_setting = |row: usize| array.round.entries[row].setting.clone();
-    add_entry(&mut entries, study.space.at_levels(&experiment.optimum), Role::Predicted);
-    add_entry(&mut entries, row_setting(experiment.best_row()), Role::BestSeen);
+    let mut add = |levels: &[usize], role| add_entry(&mut entries, study.space.at_levels(levels), role);
+    add(&experiment.optimum, Role::Predicted);
+    add(&rows[experiment.best_row()], Role::BestSeen);
+    // The S/N ratio suits effects that multiply, and the mean suits effects that add.
+    let noise = experiment.mean.row_spread.map_or(0.0, |spread| spread.error / 2.0).max(slack(&costs));
+    let mut mean_optimum: Vec<usize> =
+        by_mean.effects.iter().map(|levels| first_highest(levels, slack(&costs))).collect();
+    if by_mean.at(&mean_optimum) > by_mean.at(&experiment.optimum) + noise {
+        add(&mean_optimum, Role::Finalist);
+    } else {
+        mean_optimum.clone_from(&experiment.optimum);
+    }
+
+    if let Some(efforts) = experiment.rows.iter().map(|row| row.effort).collect::<Option<Vec<f64>>>() {
+        let is_near = |best: f64, cost: f64| cost <= best + AIM * study.tolerance * scoring.whole(best);
+        // Efforts multiply, so their logarithms add.
+        let least = efforts.iter().fold(f64::MIN_POSITIVE, |least, effort| least.max(effort * 1e-6));
+        let thrift = merits(efforts.iter().map(|effort| -libm::log(effort.max(least))).collect());
+        let cheap = [
+            by_sn.economise(&experiment.optimum, &thrift, |a, b| {
+                is_near(scoring.typical_cost(a), scoring.typical_cost(b))
+            }),
+            by_mean.economise(&mean_optimum, &thrift, |a, b| is_near(-a, -b)),
+            cheap_row(&experiment, &efforts, |best, row| is_near(costs[best], costs[row]))
+                .map(|row| rows[row].clone()),
+        ];
+        cheap.iter().flatten().for_each(|levels| add(levels, Role::Economical));
+    }
     if let Some(baseline) = &study.baseline {
         add_entry(&mut entries, baseline.clone(), Role::Baseline);
-    }
-    if let Some(efforts) = experiment.rows.iter().map(|row| row.effort).collect::<Option<Vec<f64>>>() {
-        for levels in cheap_predictions(study, &experiment, &efforts, &scoring) {
-            add_entry(&mut entries, study.space.at_levels(&levels), Role::Economical);
-        }
-        if let Some(row) = cheap_row(study, &experiment, &efforts, &Grid::new(array, &scoring), &scoring) {
-            add_entry(&mut entries, row_setting(row), Role::Economical);
-        }
     }
     Ok(entries)
 }
 
 /// The cheapest row that came near the best one: a candidate that needs no model.
 fn cheap_row(
-    study: &Study,
     experiment: &Experiment,
     efforts: &[f64],
-    grid: &Grid,
-    scoring: &Scoring,
+    is_near: impl Fn(usize, usize) -> bool,
 ) -> Option<usize> {
-    let costs = grid.table(|instance, value| scoring.cost(instance, value)).means();
-    let best = experiment.best_row();
-    let limit = costs[best] + AIMS[0] * study.tolerance * scoring.whole(costs[best]);
-    let is_near =
-        |&row: &usize| costs[row] <= limit && experiment.rows[row].failed <= experiment.rows[best].failed;
-    let cheaper = (0..costs.len()).filter(|&row| efforts[row] < efforts[best]);
-    cheaper.filter(is_near).min_by(|&a, &b| efforts[a].total_cmp(&efforts[b]))
+    let (best, rows) = (experiment.best_row(), &experiment.rows);
+    let cheaper =
+        (0..rows.len()).filter(|&row| efforts[row] < efforts[best] && rows[row].failed <= rows[best].failed);
+    cheaper.filter(|&row| is_near(best, row)).min_by(|&a, &b| efforts[a].total_cmp(&efforts[b]))
 }
 
-/// For each aim, walks from the optimum by the step that saves most effort for the quality it
-/// loses, until no step stays within the aim. Efforts multiply, so their logarithms add.
-fn cheap_predictions(
-    study: &Study,
-    experiment: &Experiment,
-    efforts: &[f64],
-    scoring: &Scoring,
-) -> Vec<Vec<usize>> {
-    let rows: Vec<Vec<usize>> = experiment.rows.iter().map(|row| row.levels.clone()).collect();
-    let counts: Vec<usize> = experiment.factors.iter().map(|factor| factor.levels.len()).collect();
-    let least = efforts.iter().fold(f64::MIN_POSITIVE, |least, effort| least.max(effort * 1e-6));
-    let logs: Vec<f64> = efforts.iter().map(|effort| libm::log(effort.max(least))).collect();
-    let price = Additive::new(&rows, &counts).effects(&logs);
-    let quality = |factor: usize, level: usize| experiment.sn.effects[factor].levels[level].value;
-    let top = experiment.predicted_sn.value.min(scoring.sn(0.0));
-    let best_cost = scoring.typical_cost(top);
+impl Merits {
+    fn at(&self, levels: &[usize]) -> f64 {
+        self.grand + self.effects.iter().zip(levels).map(|(effects, &level)| effects[level]).sum::<f64>()
+    }
 
-    let walk = |aim: f64| {
-        let limit = best_cost + aim * study.tolerance * scoring.whole(best_cost);
-        let (mut levels, mut sn) = (experiment.optimum.clone(), experiment.predicted_sn.value);
+    /// Walks from the optimum by the step that saves most effort for the merit it loses, while the
+    /// merit stays near the optimum's. Absent if no step does.
+    fn economise(
+        &self,
+        optimum: &[usize],
+        thrift: &Merits,
+        is_near: impl Fn(f64, f64) -> bool,
+    ) -> Option<Vec<usize>> {
+        let (top, mut levels) = (self.at(optimum), optimum.to_vec());
         loop {
+            let merit = self.at(&levels);
             let changes =
-                (0..counts.len()).flat_map(|factor| (0..counts[factor]).map(move |level| (factor, level)));
+                (0..levels.len()).flat_map(|f| (0..self.effects[f].len()).map(move |level| (f, level)));
             let steps = changes.filter_map(|(factor, level)| {
-                let saving = price[factor][levels[factor]] - price[factor][level];
-                let loss = quality(factor, levels[factor]) - quality(factor, level);
-                let is_allowed = saving > 0.01 && scoring.typical_cost((sn - loss).min(top)) <= limit;
-                is_allowed.then_some((loss / saving, loss, factor, level))
+                let change =
+                    |merits: &Merits| merits.effects[factor][level] - merits.effects[factor][levels[factor]];
+                let is_allowed = change(thrift) > LEAST_SAVING && is_near(top, merit + change(self));
+                is_allowed.then(|| (-change(self) / change(thrift), factor, level))
             });
-            let Some((_, loss, factor, level)) = steps.min_by(|a, b| a.0.total_cmp(&b.0)) else {
-                return levels;
-            };
-            (levels[factor], sn) = (level, sn - loss);
+            match steps.min_by(|a, b| a.0.total_cmp(&b.0)) {
+                Some((_, factor, level)) => levels[factor] = level,
+                None => return (levels != optimum).then_some(levels),
+            }
         }
-    };
-    AIMS.into_iter().map(walk).filter(|levels| *levels != experiment.optimum).collect()
+    }
 }

@@ -3,8 +3,11 @@
 
 use crate::{Error, Goal, Played, Scale, Study};
 
-/// Deviations well below this count as none, which caps the relative S/N ratio at 80 dB.
+/// The least floor under a deviation, which caps the relative S/N ratio at 80 dB.
 pub const FLOOR: f64 = 1e-4;
+/// An array's floor is this part of its median deviation. The best row's deviation is near zero by
+/// definition; with a lower floor its S/N ratio would be an outlier that decides every main effect.
+const FLOOR_SHARE: f64 = 0.25;
 /// A best value is near zero when the typical run lies this many times its size away from it.
 const NEAR_ZERO: f64 = 10.0;
 /// Sums of squares stay finite below this.
@@ -15,6 +18,8 @@ pub(crate) const LARGEST: f64 = 1e100;
 pub(crate) struct Scoring {
     goal: Goal,
     scale: Scale,
+    /// Its square is added to every mean loss.
+    pub floor: f64,
     /// Absent for an instance on which no run finished.
     references: Vec<Option<Reference>>,
 }
@@ -33,7 +38,23 @@ impl Scoring {
         if study.scale == Scale::Raw {
             finished(played).try_for_each(|(_, value)| check_domain(study.goal, value))?;
         }
-        Ok(Scoring { scale: study.scale, ..Scoring::relative(study.goal, finished(played)) })
+        let mut scoring = Scoring { scale: study.scale, ..Scoring::relative(study.goal, finished(played)) };
+        scoring.floor = if scoring.has_floor() { FLOOR * scoring.whole(0.0) } else { 0.0 };
+        Ok(scoring)
+    }
+
+    /// Against the array's own best values, with a floor that suits its spread.
+    pub fn of_array(study: &Study, array: &Played) -> Result<Self, Error> {
+        let played = std::slice::from_ref(array);
+        let mut scoring = Scoring::new(study, played)?;
+        let costs: Vec<f64> =
+            finished(played).map(|(instance, value)| scoring.cost(instance, Some(value))).collect();
+        if scoring.has_floor() && !costs.is_empty() {
+            // One digit, so that a report can state it exactly.
+            let rounded = format!("{:.0e}", FLOOR_SHARE * median(costs)).parse().unwrap_or(0.0);
+            scoring.floor = scoring.floor.max(rounded);
+        }
+        Ok(scoring)
     }
 
     /// From pairs of an instance and a value.
@@ -44,7 +65,7 @@ impl Scoring {
             by_instance[instance as usize].push(value);
         }
         let references = by_instance.into_iter().map(|values| Reference::of(goal, values)).collect();
-        Scoring { goal, scale: Scale::Relative, references }
+        Scoring { goal, scale: Scale::Relative, floor: FLOOR, references }
     }
 
     pub fn reference(&self, instance: u32) -> Option<Reference> {
@@ -85,11 +106,7 @@ impl Scoring {
     }
 
     pub fn sn(&self, mean_loss: f64) -> f64 {
-        let floor = match (self.scale, self.goal) {
-            (Scale::Raw, Goal::Maximize | Goal::Minimize) => 0.0,
-            _ => FLOOR * self.whole(0.0),
-        };
-        -10.0 * libm::log10(mean_loss + floor * floor)
+        -10.0 * libm::log10(mean_loss + self.floor * self.floor)
     }
 
     /// The S/N ratio of each entry of a round, over the blocks that all entries have finished.
@@ -108,7 +125,8 @@ impl Scoring {
 
     /// The cost of a setting whose runs are all alike and have this S/N ratio.
     pub fn typical_cost(&self, sn: f64) -> f64 {
-        if self.inverts() { -libm::exp10(sn / 20.0) } else { libm::exp10(-sn / 20.0) }
+        let loss = (libm::exp10(-sn / 10.0) - self.floor * self.floor).max(0.0);
+        if self.inverts() { -1.0 / loss.sqrt() } else { loss.sqrt() }
     }
 
     /// The difference in cost that counts as 100% worse than a setting of this cost.
@@ -136,6 +154,11 @@ impl Scoring {
         size <= if is_value { 0.01 } else { 0.0 }
     }
 
+    /// Taguchi's own ratios have none.
+    fn has_floor(&self) -> bool {
+        self.scale == Scale::Relative || matches!(self.goal, Goal::Nominal(_))
+    }
+
     fn inverts(&self) -> bool {
         (self.scale, self.goal) == (Scale::Raw, Goal::Maximize)
     }
@@ -157,13 +180,18 @@ impl Reference {
             values.iter_mut().for_each(|value| *value = distance(goal, best, *value));
             // With a best that is not zero, runs that reach it are typical too.
             values.retain(|&distance| distance > 0.0 || size > 0.0);
-            let middle = (values.len() - 1) / 2;
-            typical = *values.select_nth_unstable_by(middle, f64::total_cmp).1;
+            typical = median(values);
         }
         let near_zero = typical > NEAR_ZERO * size;
         let unit = if near_zero { typical } else { size };
         Some(Reference { best, worst, unit: if unit > 0.0 { unit } else { 1.0 }, near_zero })
     }
+}
+
+/// The lower one of two, of values that are not empty.
+fn median(mut values: Vec<f64>) -> f64 {
+    let middle = (values.len() - 1) / 2;
+    *values.select_nth_unstable_by(middle, f64::total_cmp).1
 }
 
 /// How much worse than the best a value is, or how far from the nominal value.

@@ -20,6 +20,8 @@ pub struct Experiment {
     /// At the optimum. The intervals allow for its being the best of all combinations.
     pub predicted_sn: Estimate,
     pub predicted_mean: Estimate,
+    /// Its square is added to each row's loss, which caps the S/N ratio and its prediction.
+    pub floor: f64,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -90,6 +92,7 @@ impl<'a> Frame<'a> {
             predicted_mean: predict(&means, &mean),
             interactions: interaction::estimable(self.levels, &self.counts, &ratios, &sn),
             effort: None,
+            floor: 0.0,
             factors,
             rows,
             sn,
@@ -138,6 +141,13 @@ impl Experiment {
             failed: failures[row],
         };
         let mut experiment = frame.conclude(factors, (0..levels.len()).map(row).collect(), sn, mean);
+        let capped = |sn: f64| sn.min(scoring.sn(0.0));
+        let Estimate { value, interval } = experiment.predicted_sn;
+        experiment.predicted_sn = Estimate {
+            value: capped(value),
+            interval: interval.map(|(low, high)| (capped(low), capped(high))),
+        };
+        experiment.floor = scoring.floor;
         experiment.effort = efforts.zip(effort_means).map(|(table, means)| {
             frame.adjusted(&means, Replicates::Blocks { table: &table, per_run: true })
         });

@@ -12,12 +12,14 @@ mod response;
 
 pub use answer::{Answer, Pick, Verdict, percent};
 pub use confirmation::{Confirmation, Contender};
+pub(crate) use experiment::Frame;
 pub use experiment::{Experiment, Levels, Row};
 pub use gain::{Gain, Pair, paired_gain};
 pub use interaction::Interaction;
 pub use measured::Ratio;
 pub use overview::{InstanceResult, RoundResult, Tradeoff};
 pub use prediction::PredictionCheck;
+pub(crate) use response::slack;
 pub use response::{Effect, ErrorTerm, Response, Source};
 
 pub use crate::score::FLOOR;
@@ -94,21 +96,20 @@ impl Analysis {
     }
 
     fn judge(&mut self, study: &Study, played: &[Played], confirmed: Option<usize>) -> Result<(), Error> {
-        if let Some(index) = confirmed {
-            let scoring = Scoring::new(study, &played[..=index])?;
-            self.confirmation = Confirmation::of_round(study, &played[index], &scoring)?;
+        let mut scoring = Scoring::new(study, &played[..confirmed.map_or(played.len(), |index| index + 1)])?;
+        let array = played.first().filter(|first| first.round.phase == Phase::Design);
+        let array = array.map(|array| Scoring::of_array(study, array).map(|own| (array, own))).transpose()?;
+        if let Some((array, own)) = &array {
+            self.experiment = Experiment::of_round(study, array, own)?;
+            scoring.floor = own.floor;
         }
-        if let Some(array) = played.first().filter(|first| first.round.phase == Phase::Design) {
-            let scoring = Scoring::new(study, &played[..1])?;
-            self.experiment = Experiment::of_round(study, array, &scoring)?;
-            if let (Some(experiment), Some(confirmation), Some(index)) =
-                (&self.experiment, &self.confirmation, confirmed)
+        if let Some(round) = confirmed.map(|index| &played[index]) {
+            self.confirmation = Confirmation::of_round(study, round, &scoring)?;
+            if let (Some((_, own)), Some(experiment), Some(confirmation)) =
+                (&array, &self.experiment, &self.confirmation)
             {
-                self.prediction =
-                    prediction::check(study, experiment, &scoring, &played[index], confirmation);
+                self.prediction = prediction::check(study, experiment, own, round, confirmation);
             }
-        } else if confirmed.is_none() {
-            Scoring::new(study, played)?;
         }
         self.best = self.confirmation.as_ref().map(|confirmation| answer::best(study, confirmation));
         self.economical =

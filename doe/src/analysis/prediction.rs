@@ -31,9 +31,8 @@ pub(super) fn check(
 
     let fewer_runs = (experiment.rows[0].runs as f64 / grid.blocks() as f64).sqrt();
     let own_margin = experiment.sn.row_spread.map(|spread| spread.margin(1.0) * fewer_runs);
-    let margins = own_margin.zip(experiment.predicted_sn.margin());
-    let margin = if study.deterministic { Some(0.0) } else { margins.map(|(a, b)| libm::hypot(a, b)) };
-    let miss = experiment.predicted_sn.value.min(scoring.sn(0.0)) - confirmed_sn;
+    let least = experiment.predicted_sn.interval.zip(own_margin).map(|((low, _), margin)| low - margin);
+    let is_close = confirmed_sn >= experiment.predicted_sn.value - SLACK;
 
     let contender = &confirmation.contenders[entry];
     let winner = &confirmation.contenders[confirmation.best];
@@ -41,7 +40,10 @@ pub(super) fn check(
     let held = if lost_to_a_row || contender.failed == confirmation.runs {
         Some(false)
     } else {
-        margin.map(|margin| miss <= margin.max(SLACK)).or((miss <= SLACK).then_some(true))
+        match least {
+            _ if is_close || study.deterministic => Some(is_close),
+            least => least.map(|least| confirmed_sn >= least),
+        }
     };
     Some(PredictionCheck { confirmed_sn, held })
 }

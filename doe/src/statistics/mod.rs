@@ -39,10 +39,6 @@ impl Estimate {
         Estimate { value, interval: margin.map(|margin| (value - margin, value + margin)) }
     }
 
-    pub(crate) fn margin(self) -> Option<f64> {
-        self.interval.map(|(low, _)| self.value - low)
-    }
-
     pub fn is_above_zero(self) -> bool {
         self.interval.is_some_and(|(low, _)| low > 0.0)
     }

@@ -5,7 +5,7 @@ use doe::{Goal, Scale};
 
 use super::Subject;
 use crate::document::{Block, Section};
-use crate::words::counted;
+use crate::words::{counted, significant};
 
 pub fn section(subject: &Subject) -> Option<Section> {
     let study = subject.study;
@@ -20,7 +20,12 @@ pub fn section(subject: &Subject) -> Option<Section> {
         None => "The search ran in rounds, each an orthogonal array placed by a model of all earlier runs."
             .to_owned(),
     };
-    let relative = format!("The S/N ratio is -10 log10(mean(d^2) + {FLOOR}^2), so it is at most 80 dB.");
+    let floor = subject.analysis.experiment.as_ref().map_or(FLOOR, |array| array.floor);
+    let relative = format!(
+        "The S/N ratio is -10 log10(mean(d^2) + f^2), where the floor f = {} keeps it below {:.1} dB.",
+        significant(floor, 3),
+        -20.0 * floor.log10()
+    );
     let score = match (study.scale, study.goal) {
         (Scale::Relative, Goal::Nominal(_)) => {
             format!(
@@ -38,7 +43,10 @@ pub fn section(subject: &Subject) -> Option<Section> {
             "The S/N ratio is -10 log10(mean(y^2)) of the raw values y.".to_owned()
         }
         (Scale::Raw, Goal::Nominal(target)) => {
-            format!("The S/N ratio is -10 log10(mean((y - {target})^2)) of the raw values y.")
+            format!(
+                "The S/N ratio is -10 log10(mean((y - {target})^2) + f^2) of the raw values y, with the floor f = {}.",
+                significant(floor, 3)
+            )
         }
     };
     let answer = "The answer is the finalist with the highest S/N ratio on fresh seeds. Gains are paired by instance \

@@ -118,6 +118,7 @@ impl<'a> Subject<'a> {
                 Role::BestSeen if self.study.budget.is_some() => Some("race winner"),
                 Role::BestSeen => Some("best row"),
                 Role::Baseline => Some("baseline"),
+                Role::Finalist if self.study.budget.is_none() => Some("best means"),
                 Role::Economical | Role::Finalist => None,
             });
             let known: Vec<&str> = known.collect();

@@ -1,0 +1,8 @@
+//! Whole campaigns on simulated targets whose truth is known.
+
+use orthotune_doe as doe;
+
+mod answers;
+mod calibration;
+mod planning;
+mod simulator;

@@ -1,0 +1,81 @@
+//! Plays a study to its end on a function.
+
+use crate::doe::seeds::Generator;
+use crate::doe::{self, Block, Domain, Factor, Goal, Outcome, Played, Scale, Setting, Space, Study, Value};
+
+/// Factors named a, b, c... with the levels 0, 1, 2..., to be minimized on two instances with three seeds.
+pub fn study(levels: &[i64]) -> Study {
+    let factor = |(name, &count): (char, &i64)| Factor {
+        name: name.to_string(),
+        domain: Domain::Levels { levels: (0..count).map(Value::Int).collect(), ordered: true },
+        when: None,
+    };
+    Study {
+        space: Space { factors: ('a'..).zip(levels).map(factor).collect(), ..Space::default() },
+        seed: 1,
+        goal: Goal::Minimize,
+        scale: Scale::Relative,
+        instances: 2,
+        test_instances: 0,
+        replicates: 3,
+        confirmation_replicates: None,
+        array: None,
+        baseline: None,
+        starting: Vec::new(),
+        budget: None,
+        tolerance: 0.01,
+        deterministic: false,
+        measures_effort: false,
+    }
+}
+
+pub fn setting(levels: &[i64]) -> Setting {
+    ('a'..).zip(levels).map(|(name, &level)| (name.to_string(), Value::Int(level))).collect()
+}
+
+/// One run as the target sees it.
+pub struct Run {
+    /// The setting's numbers, in the order of their names.
+    pub x: Vec<f64>,
+    pub block: Block,
+}
+
+impl Run {
+    /// Standard normal, and the same for the same setting and key.
+    pub fn noise_of(&self, key: u64) -> f64 {
+        Generator::new(key, &self.x.iter().map(|x| x.to_bits()).collect::<Vec<_>>()).normal()
+    }
+
+    pub fn noise(&self) -> f64 {
+        self.noise_of(self.block.seed.into())
+    }
+}
+
+pub fn value(value: f64) -> Outcome {
+    Outcome { value: Some(value), effort: None }
+}
+
+pub const FAILED: Outcome = Outcome { value: None, effort: None };
+
+pub fn fill(played: &mut Played, target: impl Fn(&Run) -> Outcome) {
+    for (index, outcome) in played.outcomes.iter_mut().enumerate() {
+        let (entry, block) = played.round.place(index);
+        let x = played.round.entries[entry].setting.values().filter_map(Value::as_number).collect();
+        *outcome = Some(target(&Run { x, block: played.round.blocks[block] }));
+    }
+}
+
+pub fn go_on(study: &Study, played: &mut Vec<Played>, target: impl Fn(&Run) -> Outcome) -> Result<(), doe::Error> {
+    while let Some(round) = doe::next_round(study, played)? {
+        let mut next = Played::unplayed(round);
+        fill(&mut next, &target);
+        played.push(next);
+    }
+    Ok(())
+}
+
+pub fn play(study: &Study, target: impl Fn(&Run) -> Outcome) -> Vec<Played> {
+    let mut played = Vec::new();
+    go_on(study, &mut played, target).unwrap();
+    played
+}
