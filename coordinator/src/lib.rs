@@ -1,1 +1,13 @@
 //! Plans rounds, leases runs to workers and stores their results.
+
+mod engine;
+mod grpc;
+mod metrics;
+mod net;
+mod scheduler;
+mod service;
+pub mod views;
+
+pub use engine::Drives;
+pub use net::{Listen, Listening, side_file};
+pub use service::{Config, Coordinator};

@@ -1,0 +1,173 @@
+//! A campaign in memory: its rounds, the outcomes that are on disk, and what a run id stands for.
+
+use std::collections::HashMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use campaign::Definition;
+use db::{CampaignId, FinishedRun, History, Kept, RoundHeader};
+use doe::{Outcome, Played, Round};
+use proto::v1::{Assignment, Ticket};
+use runner::{RunResult, Status, Target};
+
+use super::pace::Pace;
+use crate::scheduler::{Needs, RunId, Try};
+
+/// How many of the first round's runs must all fail before the target is given up.
+const PROBES: std::ops::RangeInclusive<usize> = 8..=16;
+
+pub struct Driven {
+    id: CampaignId,
+    pub definition: Arc<Definition>,
+    /// Shared with the thread that plans the next round.
+    pub played: Arc<Vec<Played>>,
+    headers: Vec<RoundHeader>,
+    /// Each distinct setting as JSON; its number is its position plus one.
+    settings: Vec<Arc<str>>,
+    setting_numbers: HashMap<Arc<str>, u32>,
+    /// Runs of planned rounds that have no stored result.
+    pub open: usize,
+    /// The history being planned from. It differs once failed runs have been reopened.
+    pub planning: Option<u64>,
+    /// Some run has ended in an orderly way, or the user said to go on regardless.
+    pub target_works: bool,
+    pub pace: Pace,
+    /// The reason for waiting that was last logged.
+    pub waiting: &'static str,
+}
+
+pub fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string(value).expect("campaign types serialise")
+}
+
+impl Driven {
+    pub fn new(id: CampaignId, definition: Definition, history: History, target_works: bool) -> Driven {
+        let mut driven = Driven {
+            id,
+            definition: Arc::new(definition),
+            played: Arc::default(),
+            headers: history.headers,
+            settings: Vec::new(),
+            setting_numbers: HashMap::new(),
+            open: history.played.iter().flat_map(|played| &played.outcomes).filter(|outcome| outcome.is_none()).count(),
+            planning: None,
+            target_works,
+            pace: Pace::default(),
+            waiting: "",
+        };
+        for played in &history.played {
+            driven.number_settings(&played.round);
+        }
+        driven.played = Arc::new(history.played);
+        driven
+    }
+
+    pub fn needs(&self) -> Needs {
+        match self.definition.target {
+            Target::Gasa { algorithm_version, .. } => Needs::Gasa { version: algorithm_version },
+            Target::Command(_) => Needs::Commands,
+        }
+    }
+
+    /// A setting keeps the number it got in the first round that used it.
+    pub fn number_settings(&mut self, round: &Round) -> Vec<u32> {
+        let number = |entry: &doe::Entry| {
+            *self.setting_numbers.entry(json(&entry.setting).into()).or_insert_with_key(|setting| {
+                self.settings.push(setting.clone());
+                self.settings.len() as u32
+            })
+        };
+        round.entries.iter().map(number).collect()
+    }
+
+    pub fn push_round(&mut self, header: RoundHeader, round: Round) {
+        self.open += round.runs();
+        self.headers.push(header);
+        Arc::make_mut(&mut self.played).push(Played::unplayed(round));
+    }
+
+    pub fn run_ids(&self, round: usize) -> Range<RunId> {
+        let first = self.headers[round].first_run;
+        first..first + self.played[round].outcomes.len() as u64
+    }
+
+    /// A round's open runs in the order to hand them out: probes first.
+    pub fn open_runs(&self, round: usize) -> impl Iterator<Item = RunId> {
+        let outcomes = &self.played[round].outcomes;
+        let probes = if round == 0 { self.probes() } else { Vec::new() };
+        let order = probes.clone().into_iter().chain((0..outcomes.len()).filter(move |index| !probes.contains(index)));
+        let first = self.headers[round].first_run;
+        order.filter(|&index| outcomes[index].is_none()).map(move |index| first + index as u64)
+    }
+
+    /// Spread over settings and blocks, so that one bad level or instance is not taken for a broken target.
+    fn probes(&self) -> Vec<usize> {
+        let Some(Played { round, .. }) = self.played.first() else { return Vec::new() };
+        let count = round.entries.len().clamp(*PROBES.start(), *PROBES.end());
+        let probe = |step: usize| {
+            // A stride of 5 shares no factor with a two- or three-level column's period.
+            round.index(step * round.entries.len() / count, step * 5 % count * round.blocks.len() / count)
+        };
+        let mut probes: Vec<usize> = (0..count).map(probe).collect();
+        probes.sort_unstable();
+        probes.dedup();
+        probes
+    }
+
+    pub fn target_is_broken(&self) -> bool {
+        let tried = |first: &Played| self.probes().iter().all(|&index| first.outcomes[index].is_some());
+        !self.target_works && self.played.first().is_some_and(tried)
+    }
+
+    /// The round of one of this campaign's runs, and the run's index in it.
+    pub fn locate(&self, run: RunId) -> (usize, usize) {
+        let round = self.headers.partition_point(|header| header.first_run <= run) - 1;
+        (round, (run - self.headers[round].first_run) as usize)
+    }
+
+    pub fn ticket(&self, tried: Try) -> Ticket {
+        Ticket { run: tried.run, key: self.headers[self.locate(tried.run).0].key, attempt: tried.attempt }
+    }
+
+    pub fn assignment(&self, tried: Try) -> Assignment {
+        let (_, setting, block) = self.meaning(tried.run);
+        Assignment {
+            ticket: Some(self.ticket(tried)),
+            campaign: self.id.0,
+            setting_number: setting,
+            setting_json: self.settings[setting as usize - 1].to_string(),
+            instance_number: block.instance + 1,
+            instance_json: json(&self.definition.instances[block.instance as usize]),
+            seed: block.seed,
+        }
+    }
+
+    pub fn finished(&self, run: RunId, result: RunResult, worker: Arc<str>, kept: Kept) -> FinishedRun {
+        let (round, setting, block) = self.meaning(run);
+        FinishedRun { run, campaign: self.id, round: round as u32 + 1, setting, block, result, worker, kept }
+    }
+
+    fn meaning(&self, run: RunId) -> (usize, u32, doe::Block) {
+        let (round, index) = self.locate(run);
+        let plan = &self.played[round].round;
+        let (entry, block) = plan.place(index);
+        (round, self.headers[round].setting_numbers[entry], plan.blocks[block])
+    }
+
+    pub fn record(&mut self, run: &FinishedRun) {
+        self.target_works |= matches!(run.result.status, Status::Ok | Status::Infeasible);
+        self.set_outcome(run.run, Some(Outcome { value: run.result.value, effort: run.result.effort }));
+        self.open -= 1;
+    }
+
+    pub fn reopen(&mut self, run: RunId) {
+        self.set_outcome(run, None);
+        self.open += 1;
+        self.planning = None;
+    }
+
+    fn set_outcome(&mut self, run: RunId, outcome: Option<Outcome>) {
+        let (round, index) = self.locate(run);
+        Arc::make_mut(&mut self.played)[round].outcomes[index] = outcome;
+    }
+}
