@@ -13,6 +13,10 @@ pub fn explain(error: &anyhow::Error) -> ExitCode {
     if error.is::<crate::output::Closed>() {
         return ExitCode::SUCCESS;
     }
-    let _ = writeln!(io::stderr(), "error: {error:#}");
+    if crate::logging::is_json() {
+        tracing::error!("{error:#}");
+    } else {
+        let _ = writeln!(io::stderr(), "error: {error:#}");
+    }
     ExitCode::from(ERROR)
 }

@@ -1,10 +1,67 @@
 //! Flags that several commands share.
 
+use std::ffi::OsString;
 use std::path::PathBuf;
+use std::time::Duration;
+
+use proto::Address;
+
+pub const DEFAULT_DATABASE: &str = "orthotune.db";
 
 #[derive(clap::Args)]
 pub struct Database {
     /// The SQLite database
-    #[arg(id = "db", long = "db", value_name = "FILE", default_value = "orthotune.db")]
+    #[arg(id = "db", long = "db", value_name = "FILE", default_value = DEFAULT_DATABASE)]
     pub path: PathBuf,
+}
+
+/// A campaign file, and what may be changed without editing it.
+#[derive(clap::Args)]
+pub struct CampaignFile {
+    /// A TOML campaign or an irace scenario
+    campaign: PathBuf,
+    /// Use this seed in place of the file's
+    #[arg(long, value_name = "N")]
+    seed: Option<u64>,
+    /// Use this budget of runs in place of the file's; a larger one continues a finished campaign
+    #[arg(long, value_name = "N")]
+    budget: Option<u64>,
+    /// Store the campaign under this name in place of the file's
+    #[arg(long)]
+    name: Option<String>,
+}
+
+impl CampaignFile {
+    pub fn load(self) -> anyhow::Result<campaign::Campaign> {
+        let overrides = campaign::Overrides { seed: self.seed, budget: self.budget, name: self.name };
+        let campaign = campaign::load(&self.campaign, &overrides)?;
+        campaign.notes.iter().for_each(|note| tracing::info!("note: {note}"));
+        Ok(campaign)
+    }
+}
+
+/// Which coordinator to dial.
+#[derive(clap::Args)]
+pub struct Remote {
+    /// The coordinator's address. The user who started it needs nothing more
+    #[arg(long, value_name = "ADDR")]
+    pub connect: Option<Address>,
+    /// A coordinator's join file or operator file. ORTHOTUNE_JOIN may hold its path or its content
+    #[arg(long, value_name = "FILE")]
+    pub join: Option<PathBuf>,
+}
+
+impl Remote {
+    /// `None` when neither the flags nor the environment name a coordinator.
+    pub fn route(&self, access: proto::Access) -> Option<proto::Route> {
+        let from_environment = || std::env::var_os("ORTHOTUNE_JOIN").filter(|join| !join.is_empty());
+        let join = self.join.clone().map(OsString::from).or_else(from_environment);
+        (self.connect.is_some() || join.is_some()).then(|| proto::Route::new(self.connect.clone(), join, access))
+    }
+}
+
+/// A length of time such as `90s`, `10m` or `1.5`, which means seconds.
+pub fn duration(typed: &str) -> Result<Duration, String> {
+    let seconds = typed.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds.or_else(|| humantime::parse_duration(typed).ok()).ok_or_else(|| "write a time such as 30s, 10m or 2h".to_owned())
 }

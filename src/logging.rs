@@ -1,6 +1,6 @@
 //! Logs on standard error, as plain lines or JSON.
 
-use std::io;
+use std::io::{self, Write};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use tracing::Level;
@@ -32,7 +32,7 @@ pub fn start(flags: &Flags) {
     // Only our own crates: the libraries' debug logs could show request headers.
     let filter = Targets::new().with_target("orthotune", flags.log_level);
     let layer = tracing_subscriber::fmt::layer()
-        .with_writer(io::stderr)
+        .with_writer(|| Stderr)
         .with_target(false)
         .log_internal_errors(false);
     let layer = match flags.log_format {
@@ -44,4 +44,16 @@ pub fn start(flags: &Flags) {
 
 pub fn is_json() -> bool {
     JSON.load(Ordering::Relaxed)
+}
+
+struct Stderr;
+
+impl Write for Stderr {
+    fn write(&mut self, line: &[u8]) -> io::Result<usize> {
+        crate::progress::beside_the_bar(|| io::stderr().write_all(line)).map(|()| line.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
 }

@@ -1,11 +1,18 @@
 //! The `orthotune` command. Results go to standard output; logs and progress to standard error.
 
+mod columns;
 mod commands;
 mod exit;
 mod flags;
+mod follow;
+mod hosting;
 mod logging;
 mod output;
+mod progress;
 mod runtime;
+mod signals;
+mod source;
+mod steer;
 
 use std::process::ExitCode;
 
@@ -33,6 +40,7 @@ Exit codes:
   130  interrupted";
 
 fn main() -> ExitCode {
+    runner::serve_as_helper_if_asked();
     let cli = Cli::parse();
     logging::start(&cli.logging);
     cli.command.run().unwrap_or_else(|error| exit::explain(&error))

@@ -9,5 +9,5 @@ mod service;
 pub mod views;
 
 pub use engine::Drives;
-pub use net::{Listen, Listening, side_file};
+pub use net::{Listen, side_file};
 pub use service::{Config, Coordinator};

@@ -36,6 +36,7 @@ pub struct Coordinator {
     backend: Backend,
     engine: Option<JoinHandle<anyhow::Result<()>>>,
     route: Route,
+    listening: Option<Listening>,
     servers: JoinSet<Result<(), tonic::transport::Error>>,
     stopping: watch::Sender<()>,
 }
@@ -50,7 +51,7 @@ impl Coordinator {
         let backend = Backend { engine: handle, files, database, drives };
         let routes = grpc::routes(backend.clone(), Gate::OPEN).await?;
         let mut coordinator =
-            Coordinator { backend, engine: Some(engine), route, servers: JoinSet::new(), stopping: watch::channel(()).0 };
+            Coordinator { backend, engine: Some(engine), route, listening: None, servers: JoinSet::new(), stopping: watch::channel(()).0 };
         let connections = UnboundedReceiverStream::new(connections).map(Ok::<_, std::io::Error>);
         let server = Server::builder().add_routes(routes);
         coordinator.servers.spawn(server.serve_with_incoming_shutdown(connections, coordinator.stopped()));
@@ -61,7 +62,8 @@ impl Coordinator {
         self.route.clone()
     }
 
-    pub async fn listen(&mut self, listen: &Listen) -> anyhow::Result<Listening> {
+    /// Returns the path of the join file.
+    pub async fn listen(&mut self, listen: &Listen) -> anyhow::Result<PathBuf> {
         net::raise_open_file_limit();
         let listener = net::bind(&listen.address).await?;
         let bound = listener.local_addr()?;
@@ -80,7 +82,7 @@ impl Coordinator {
         let routes = grpc::routes(self.backend.clone(), gate(listen.admit_local_workers && bound.ip().is_loopback())).await?;
         let listening = Listening::announce(listen, bound, &self.backend.database, &identity)?;
         self.serve(Server::builder().http2_keepalive_interval(Some(PING_INTERVAL)), routes, listener, &identity)?;
-        Ok(listening)
+        Ok(self.listening.insert(listening).join_file.clone())
     }
 
     fn serve(&mut self, mut server: Server, routes: Routes, listener: tokio::net::TcpListener, identity: &Identity) -> anyhow::Result<()> {

@@ -9,6 +9,7 @@ pub mod registry;
 pub use address::{Address, host_name};
 pub use connect::{Access, Bearer, ConnectError, Link, Route, in_process};
 pub use credential::{Credential, write_private};
+pub use pinned::cryptography;
 
 pub mod v1 {
     tonic::include_proto!("orthotune.v1");

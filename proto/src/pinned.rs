@@ -8,8 +8,13 @@ use rustls::pki_types::pem::PemObject;
 use rustls::pki_types::{CertificateDer, ServerName, UnixTime};
 use rustls::{CertificateError, ClientConfig, DigitallySignedStruct, Error, SignatureScheme};
 
+#[allow(deprecated, reason = "ring lacks post-quantum key exchange, but builds quickly with a C compiler alone")]
+pub fn cryptography() -> Arc<crypto::CryptoProvider> {
+    Arc::new(crypto::ring::default_provider())
+}
+
 pub(crate) fn client_config(certificate_pem: &str) -> Option<ClientConfig> {
-    let provider = Arc::new(crypto::ring::default_provider());
+    let provider = cryptography();
     let certificate = CertificateDer::from_pem_slice(certificate_pem.as_bytes()).ok()?;
     let verifier = Pinned { certificate, algorithms: provider.signature_verification_algorithms };
     let mut config = ClientConfig::builder_with_provider(provider)

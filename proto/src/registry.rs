@@ -38,3 +38,8 @@ pub(crate) fn find(address: &Address, access: Access) -> Option<Credential> {
     let ours = fs::metadata(&path).ok()?.uid() == unsafe { libc::geteuid() };
     ours.then(|| Credential::read(path.as_os_str()).ok())?
 }
+
+/// Whether this user has started a coordinator at the address.
+pub fn knows(address: &Address) -> bool {
+    find(address, Access::Operator).is_some()
+}

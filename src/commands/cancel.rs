@@ -2,9 +2,15 @@
 
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use crate::steer::Steered;
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`cancel` is not built yet")
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  orthotune cancel gasa --connect 127.0.0.1:7117")]
+pub struct Args {
+    #[command(flatten)]
+    campaign: Steered,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    args.campaign.steer(async |client, name| Ok(client.cancel(name).await?.into_inner()))
 }

@@ -2,9 +2,17 @@
 
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use clap::CommandFactory;
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`completions` is not built yet")
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  orthotune completions bash > ~/.local/share/bash-completion/completions/orthotune")]
+pub struct Args {
+    shell: clap_complete::Shell,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut crate::Cli::command(), "orthotune", &mut script);
+    crate::output::print(script)?;
+    Ok(ExitCode::SUCCESS)
 }

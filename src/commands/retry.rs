@@ -2,9 +2,19 @@
 
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use crate::steer::Steered;
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`retry` is not built yet")
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  orthotune retry gasa --connect 127.0.0.1:7117")]
+pub struct Args {
+    #[command(flatten)]
+    campaign: Steered,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    args.campaign.steer(async |client, name| {
+        let response = client.retry(name).await?.into_inner();
+        tracing::info!("failed runs reopened: {}", response.reopened);
+        Ok(response.campaign.unwrap_or_default())
+    })
 }

@@ -1,10 +1,122 @@
 //! `orthotune run`.
 
+use std::path::PathBuf;
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use campaign::Campaign;
+use coordinator::slurm::{Fleet, Plan};
+use coordinator::{Coordinator, Drives, side_file, views};
+use proto::Address;
+use proto::v1::CampaignStatus;
+use tokio::sync::oneshot;
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`run` is not built yet")
+use crate::flags::CampaignFile;
+use crate::hosting::Hosting;
+use crate::runtime::block_on;
+use crate::source::plain;
+use crate::{exit, follow, signals};
+
+/// Slurm workers free their allocations when `run` has been killed and not started again.
+const SLURM_WORKER_PATIENCE: &str = "10m";
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  orthotune run campaign.toml\n  orthotune run scenario.txt --slurm 20 --sbatch-arg=--cpus-per-task=8")]
+pub struct Args {
+    #[command(flatten)]
+    file: CampaignFile,
+    /// Runs at a time on this machine; 0 leaves all to other workers [default: its CPUs, or 0 with --slurm]
+    #[arg(short, long, value_name = "N", value_parser = clap::value_parser!(u32).range(..=i64::from(proto::MAX_SLOTS)))]
+    jobs: Option<u32>,
+    /// Keep this many workers running as Slurm jobs
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u32).range(1..=10_000))]
+    slurm: Option<u32>,
+    /// An argument for sbatch, such as --partition=short; may be repeated
+    #[arg(long, value_name = "ARG", requires = "slurm", allow_hyphen_values = true)]
+    sbatch_arg: Vec<String>,
+    #[command(flatten)]
+    hosting: Hosting,
+}
+
+/// Where runs are executed, beside any worker that joins by itself.
+struct Placement {
+    jobs: u32,
+    slurm: Option<u32>,
+    sbatch_args: Vec<String>,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let Args { file, jobs, slurm, sbatch_arg, hosting } = args;
+    let jobs = jobs.unwrap_or_else(|| if slurm.is_some() { 0 } else { worker::default_slots() });
+    anyhow::ensure!(
+        jobs > 0 || slurm.is_some() || hosting.listen.is_some(),
+        "with --jobs 0 nothing would execute the runs; add --listen ADDR or --slurm N"
+    );
+    let placement = Placement { jobs, slurm, sbatch_args: sbatch_arg };
+    let campaign = file.load()?;
+    block_on(async {
+        let stop = signals::stop_requested()?;
+        let mut coordinator = hosting.start(Drives::Enrolled).await?;
+        let ended = drive(&mut coordinator, &hosting, campaign, placement, stop).await;
+        let stopped = coordinator.stop(matches!(ended, Ok(Some(_)))).await;
+        match stopped.and(ended)? {
+            Some(last) => follow::conclude(last, async |request| views::report(&hosting.database.path, request).await).await,
+            None => {
+                tracing::warn!("interrupted; every finished run is stored, and the same command resumes");
+                Ok(exit::INTERRUPTED.into())
+            }
+        }
+    })
+}
+
+/// The campaign's last status, or `None` when interrupted. Leaves no worker of ours behind.
+async fn drive(
+    coordinator: &mut Coordinator,
+    hosting: &Hosting,
+    campaign: Campaign,
+    placement: Placement,
+    stop: impl Future<Output = ()>,
+) -> anyhow::Result<Option<CampaignStatus>> {
+    let any_port = placement.slurm.map(|_| Address { host: "0.0.0.0".to_owned(), port: 0 });
+    let join_file = hosting.open(coordinator, any_port).await?;
+    let enrolled = coordinator.enrol(campaign).await.map_err(plain)?;
+    enrolled.notes.iter().for_each(|note| tracing::info!("{note}"));
+    let status = enrolled.campaign.unwrap_or_default();
+    if !views::is_unfinished(&status) {
+        return Ok(Some(status));
+    }
+    let mut fleet = match placement.slurm.zip(join_file) {
+        Some((workers, join_file)) => Some(Fleet::submit(slurm_plan(hosting, workers, placement.sbatch_args, join_file)?).await?),
+        None => None,
+    };
+    let (dismiss, dismissed) = oneshot::channel::<()>();
+    let config = worker::Config::embedded(placement.jobs);
+    let local = (placement.jobs > 0).then(|| worker::work(coordinator.route(), config, async { _ = dismissed.await }));
+    let mut local: tokio::task::JoinSet<_> = local.into_iter().collect();
+    let mut route = coordinator.route();
+    let ended = tokio::select! {
+        biased;
+        () = stop => Ok(None),
+        failure = coordinator.failure() => Err(failure),
+        last = follow::until_ended(&mut route, &status.name) => last.map(Some),
+        Some(Ok(Err(failure))) = local.join_next() => Err(failure),
+        Some(failure) = async { Some(fleet.as_mut()?.tend().await) } => Err(failure),
+    };
+    drop(dismiss);
+    if let Some(fleet) = fleet {
+        fleet.cancel().await;
+    }
+    local.join_all().await;
+    ended
+}
+
+fn slurm_plan(hosting: &Hosting, workers: u32, sbatch_args: Vec<String>, join_file: PathBuf) -> anyhow::Result<Plan> {
+    let join_file = std::path::absolute(join_file)?.display().to_string();
+    let worker_args = ["worker", "--join", &join_file, "--allow-commands", "--give-up-after", SLURM_WORKER_PATIENCE];
+    Ok(Plan {
+        workers,
+        sbatch_args,
+        program: std::env::current_exe()?,
+        worker_args: worker_args.map(str::to_owned).to_vec(),
+        log_dir: std::path::absolute(side_file(&hosting.database.path, "slurm"))?,
+    })
 }

@@ -2,9 +2,32 @@
 
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use coordinator::Drives;
+use proto::Address;
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`serve` is not built yet")
+use crate::hosting::Hosting;
+use crate::runtime::block_on;
+use crate::signals;
+
+#[derive(clap::Args)]
+#[command(after_help = "Without --listen the address is 127.0.0.1:7117.\n\n\
+    Example:\n  orthotune serve --db lab.db --listen 0.0.0.0:7117\n  orthotune worker --join lab.db.join")]
+pub struct Args {
+    #[command(flatten)]
+    hosting: Hosting,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    block_on(async {
+        let stop = signals::stop_requested()?;
+        let mut coordinator = args.hosting.start(Drives::All).await?;
+        let outcome = match args.hosting.open(&mut coordinator, Some(Address::loopback(Address::DEFAULT_PORT))).await {
+            Ok(_) => tokio::select! {
+                () = stop => Ok(ExitCode::SUCCESS),
+                failure = coordinator.failure() => Err(failure),
+            },
+            Err(error) => Err(error),
+        };
+        coordinator.stop(false).await.and(outcome)
+    })
 }

@@ -2,9 +2,53 @@
 
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use campaign::Campaign;
+use proto::v1::submit_request::Part;
+use proto::v1::{FilePart, SubmitRequest};
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`submit` is not built yet")
+use crate::flags::CampaignFile;
+use crate::runtime::block_on;
+use crate::source::{Source, connect, plain};
+use crate::{follow, output};
+
+const PART_BYTES: usize = 1 << 20;
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  orthotune submit gasa.toml --connect 127.0.0.1:7117 --wait")]
+pub struct Args {
+    #[command(flatten)]
+    file: CampaignFile,
+    /// Show progress, and print the answer when the campaign ends
+    #[arg(long)]
+    wait: bool,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let campaign = args.file.load()?;
+    let mut route = args.source.remote().map_or_else(|| args.source.coordinator_of_database(), Ok)?;
+    block_on(async {
+        let parts = tokio_stream::iter(parts(campaign)?);
+        let response = connect(&mut route).await?.submit(parts).await.map_err(plain)?.into_inner();
+        response.notes.iter().for_each(|note| tracing::info!("{note}"));
+        let status = response.campaign.unwrap_or_default();
+        if !args.wait {
+            tracing::info!("{}: {}/{} runs {}", status.name, status.done, status.planned, status.message);
+            output::print(format!("{}\n", status.name))?;
+            return Ok(ExitCode::SUCCESS);
+        }
+        let last = follow::until_ended(&mut route, &status.name).await?;
+        let mut client = connect(&mut route).await?;
+        follow::conclude(last, async |request| Ok(client.get_report(request).await?.into_inner())).await
+    })
+}
+
+fn parts(campaign: Campaign) -> anyhow::Result<Vec<SubmitRequest>> {
+    let mut parts = vec![Part::ResolvedDefinition(serde_json::to_string(&campaign.definition)?)];
+    for (hash, content) in campaign.files {
+        let chunks = content.chunks(PART_BYTES).chain(content.is_empty().then_some(&[][..]));
+        parts.extend(chunks.map(|chunk| Part::File(FilePart { path: hash.clone(), content: chunk.to_vec(), executable: false })));
+    }
+    Ok(parts.into_iter().map(|part| SubmitRequest { part: Some(part) }).collect())
 }

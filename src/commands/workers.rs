@@ -2,9 +2,48 @@
 
 use std::process::ExitCode;
 
-#[derive(clap::Args)]
-pub struct Args {}
+use proto::v1::WorkerStatus;
+use serde_json::json;
 
-pub fn run(_: Args) -> anyhow::Result<ExitCode> {
-    anyhow::bail!("`workers` is not built yet")
+use crate::progress::rough_time;
+use crate::runtime::block_on;
+use crate::source::Source;
+use crate::{columns, output};
+
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  orthotune workers --connect 127.0.0.1:7117")]
+pub struct Args {
+    /// Print a JSON array
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    source: Source,
+}
+
+pub fn run(args: Args) -> anyhow::Result<ExitCode> {
+    let workers = block_on(args.source.workers())?.workers.into_iter();
+    output::print(if args.json {
+        format!("{}\n", workers.map(as_json).collect::<serde_json::Value>())
+    } else {
+        columns::table(["worker", "slots", "running", "done", "commands", "connected"], workers.map(as_row))
+    })?;
+    Ok(ExitCode::SUCCESS)
+}
+
+fn as_json(WorkerStatus { name, slots, running, done, allows_commands, connected_seconds }: WorkerStatus) -> serde_json::Value {
+    json!({
+        "name": name, "slots": slots, "running": running, "done": done,
+        "allows_commands": allows_commands, "connected_seconds": connected_seconds,
+    })
+}
+
+fn as_row(worker: WorkerStatus) -> [String; 6] {
+    [
+        worker.name,
+        worker.slots.to_string(),
+        worker.running.to_string(),
+        worker.done.to_string(),
+        if worker.allows_commands { "yes" } else { "no" }.to_owned(),
+        rough_time(worker.connected_seconds),
+    ]
 }

@@ -26,5 +26,25 @@ pub struct Config {
     /// Fail after being without a coordinator for this long.
     pub give_up_after: Option<Duration>,
     /// For a worker inside its coordinator's process, whose comings and goings are no news.
-    pub quiet: bool,
+    pub embedded: bool,
+}
+
+impl Config {
+    /// The worker inside `orthotune run`, which executes its own user's commands.
+    pub fn embedded(slots: u32) -> Config {
+        let (cache, exit_when_idle, give_up_after) = Default::default();
+        Config { name: default_name(), slots, allow_commands: true, cache, exit_when_idle, give_up_after, embedded: true }
+    }
+}
+
+pub fn default_name() -> String {
+    format!("{}:{}", proto::host_name(), std::process::id())
+}
+
+/// Slurm does not always confine a job to its CPUs, so its own count comes first.
+pub fn default_slots() -> u32 {
+    let allocated = |variable| std::env::var(variable).ok()?.parse().ok();
+    let available = || std::thread::available_parallelism().map_or(1, |cpus| cpus.get() as u32);
+    let slots = ["SLURM_CPUS_PER_TASK", "SLURM_CPUS_ON_NODE"].into_iter().find_map(allocated);
+    slots.unwrap_or_else(available).clamp(1, proto::MAX_SLOTS)
 }

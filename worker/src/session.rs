@@ -116,7 +116,7 @@ impl Session {
     }
 
     fn say(&self, news: &str) {
-        if !self.config.quiet {
+        if !self.config.embedded {
             tracing::info!("{}: {news}", self.config.name);
         }
     }
@@ -147,7 +147,7 @@ impl Session {
                     name: self.config.name.clone(),
                     process: self.process,
                     slots: self.config.slots,
-                    gasa_version: runner::GASA_VERSION,
+                    gasa_version: gasa::solver::ALGORITHM_VERSION,
                     allows_commands: self.config.allow_commands,
                     held: self.holdings.tickets(),
                 };
@@ -234,7 +234,7 @@ impl Session {
     fn is_over(&mut self) -> anyhow::Result<bool> {
         if let Some(since) = self.leaving_since {
             // The coordinator hangs up once it has heard that we leave and has acknowledged all.
-            let settled = self.connection.is_none() && (self.holdings.is_empty() || self.config.quiet);
+            let settled = self.connection.is_none() && (self.holdings.is_empty() || self.config.embedded);
             return Ok(settled || since.elapsed() > LEAVING_PATIENCE);
         }
         if let Some(limit) = self.config.give_up_after.filter(|&limit| self.last_connected.elapsed() > limit) {
