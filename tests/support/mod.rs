@@ -1,6 +1,10 @@
 //! Runs the real binary in a folder of its own.
 #![allow(dead_code)]
 
+pub mod gated;
+pub mod process;
+pub mod sql;
+
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
