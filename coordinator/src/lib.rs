@@ -6,6 +6,7 @@ mod metrics;
 mod net;
 mod scheduler;
 mod service;
+pub mod slurm;
 pub mod views;
 
 pub use engine::Drives;
