@@ -56,12 +56,15 @@ impl Remote {
     pub fn route(&self, access: proto::Access) -> Option<proto::Route> {
         let from_environment = || std::env::var_os("ORTHOTUNE_JOIN").filter(|join| !join.is_empty());
         let join = self.join.clone().map(OsString::from).or_else(from_environment);
-        (self.connect.is_some() || join.is_some()).then(|| proto::Route::new(self.connect.clone(), join, access))
+        (self.connect.is_some() || join.is_some())
+            .then(|| proto::Route::new(self.connect.clone(), join, access))
     }
 }
 
 /// A length of time such as `90s`, `10m` or `1.5`, which means seconds.
 pub fn duration(typed: &str) -> Result<Duration, String> {
     let seconds = typed.parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
-    seconds.or_else(|| humantime::parse_duration(typed).ok()).ok_or_else(|| "write a time such as 30s, 10m or 2h".to_owned())
+    seconds
+        .or_else(|| humantime::parse_duration(typed).ok())
+        .ok_or_else(|| "write a time such as 30s, 10m or 2h".to_owned())
 }

@@ -22,7 +22,12 @@ pub async fn until_ended(route: &mut Route, name: &str) -> anyhow::Result<Campai
         match route.connect().await {
             Ok(link) => match watch(Client::new(link), name, &mut progress).await {
                 Ok(Some(last)) => return Ok(last),
-                Err(status) if matches!(status.code(), Code::NotFound | Code::Unauthenticated | Code::PermissionDenied) => {
+                Err(status)
+                    if matches!(
+                        status.code(),
+                        Code::NotFound | Code::Unauthenticated | Code::PermissionDenied
+                    ) =>
+                {
                     return Err(plain(status));
                 }
                 Ok(None) | Err(_) => {
@@ -36,7 +41,11 @@ pub async fn until_ended(route: &mut Route, name: &str) -> anyhow::Result<Campai
     }
 }
 
-async fn watch(mut client: Client, name: &str, progress: &mut Progress) -> Result<Option<CampaignStatus>, tonic::Status> {
+async fn watch(
+    mut client: Client,
+    name: &str,
+    progress: &mut Progress,
+) -> Result<Option<CampaignStatus>, tonic::Status> {
     let mut statuses = client.watch_status(CampaignName { name: name.to_owned() }).await?.into_inner();
     while let Some(status) = statuses.message().await?.and_then(|mut response| response.campaigns.pop()) {
         progress.update(&status);

@@ -44,7 +44,9 @@ pub struct Hosting {
 }
 
 fn lease(typed: &str) -> Result<Duration, String> {
-    Some(flags::duration(typed)?).filter(|lease| LEASES.contains(lease)).ok_or_else(|| "use a time from 1s to 24h".to_owned())
+    Some(flags::duration(typed)?)
+        .filter(|lease| LEASES.contains(lease))
+        .ok_or_else(|| "use a time from 1s to 24h".to_owned())
 }
 
 impl Hosting {
@@ -54,9 +56,15 @@ impl Hosting {
     }
 
     /// Opens what the flags ask for, listening at `fallback` if they name no address.
-    pub async fn open(&self, coordinator: &mut Coordinator, fallback: Option<Address>) -> anyhow::Result<Option<PathBuf>> {
-        let wants_listener = self.metrics.is_some() || self.join_file.is_some() || self.operator_file.is_some();
-        let Some(address) = self.listen.clone().or(fallback).or(wants_listener.then(|| Address::loopback(0))) else {
+    pub async fn open(
+        &self,
+        coordinator: &mut Coordinator,
+        fallback: Option<Address>,
+    ) -> anyhow::Result<Option<PathBuf>> {
+        let wants_listener =
+            self.metrics.is_some() || self.join_file.is_some() || self.operator_file.is_some();
+        let Some(address) = self.listen.clone().or(fallback).or(wants_listener.then(|| Address::loopback(0)))
+        else {
             return Ok(None);
         };
         let listen = Listen {

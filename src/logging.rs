@@ -31,10 +31,8 @@ pub fn start(flags: &Flags) {
     JSON.store(flags.log_format == Format::Json, Ordering::Relaxed);
     // Only our own crates: the libraries' debug logs could show request headers.
     let filter = Targets::new().with_target("orthotune", flags.log_level);
-    let layer = tracing_subscriber::fmt::layer()
-        .with_writer(|| Stderr)
-        .with_target(false)
-        .log_internal_errors(false);
+    let layer =
+        tracing_subscriber::fmt::layer().with_writer(|| Stderr).with_target(false).log_internal_errors(false);
     let layer = match flags.log_format {
         Format::Text => layer.with_ansi(false).without_time().with_level(false).boxed(),
         Format::Json => layer.json().flatten_event(true).boxed(),

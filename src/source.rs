@@ -42,7 +42,10 @@ impl Source {
     /// The coordinator that was named, or the user's own at the default address if there is no database here.
     pub fn remote(&self) -> Option<Route> {
         let own = Address::loopback(Address::DEFAULT_PORT);
-        let fallback = || (!self.database().exists() && proto::registry::knows(&own)).then(|| Route::new(None, None, Access::Operator));
+        let fallback = || {
+            (!self.database().exists() && proto::registry::knows(&own))
+                .then(|| Route::new(None, None, Access::Operator))
+        };
         self.db.is_none().then(|| self.remote.route(Access::Operator).or_else(fallback))?
     }
 
@@ -62,7 +65,8 @@ impl Source {
     /// Every campaign when `name` is empty.
     pub async fn status(&self, name: &str) -> anyhow::Result<StatusResponse> {
         if let Some(mut route) = self.remote() {
-            let response = connect(&mut route).await?.get_status(CampaignName { name: name.to_owned() }).await;
+            let response =
+                connect(&mut route).await?.get_status(CampaignName { name: name.to_owned() }).await;
             return Ok(response.map_err(plain)?.into_inner());
         }
         let mut reader = Reader::open(self.database()).await?;
@@ -73,35 +77,55 @@ impl Source {
 
     pub async fn workers(&self) -> anyhow::Result<ListWorkersResponse> {
         if let Some(mut route) = self.remote() {
-            return Ok(connect(&mut route).await?.list_workers(ListWorkersRequest {}).await.map_err(plain)?.into_inner());
+            return Ok(connect(&mut route)
+                .await?
+                .list_workers(ListWorkersRequest {})
+                .await
+                .map_err(plain)?
+                .into_inner());
         }
         let mut reader = Reader::open(self.database()).await?;
         let activity = reader.activity().await?;
         reader.close().await;
-        let absent = || format!("no coordinator is at work on {}; name one with --connect ADDR", self.database().display());
+        let absent = || {
+            format!(
+                "no coordinator is at work on {}; name one with --connect ADDR",
+                self.database().display()
+            )
+        };
         Ok(views::workers(activity.with_context(absent)?))
     }
 
     pub fn report(&self, name: Option<&str>, format: report::Format) -> anyhow::Result<Vec<report::File>> {
-        let request = ReportRequest { name: name.unwrap_or_default().to_owned(), format: format.name().to_owned() };
+        let request =
+            ReportRequest { name: name.unwrap_or_default().to_owned(), format: format.name().to_owned() };
         let response = block_on(async {
             match self.remote() {
-                Some(mut route) => connect(&mut route).await?.get_report(request).await.map(tonic::Response::into_inner),
+                Some(mut route) => {
+                    connect(&mut route).await?.get_report(request).await.map(tonic::Response::into_inner)
+                }
                 None => views::report(self.database(), request).await,
             }
             .map_err(plain)
         })?;
         // The names become paths here, so a coordinator must not choose the folder.
         let file = |part: proto::v1::FilePart| match Path::new(&part.path).file_name() {
-            Some(name) if name == part.path.as_str() => Ok(report::File { name: part.path, content: part.content }),
-            _ => Err(anyhow!("the coordinator sent a report file named {:?}, which is not a plain name", part.path)),
+            Some(name) if name == part.path.as_str() => {
+                Ok(report::File { name: part.path, content: part.content })
+            }
+            _ => Err(anyhow!(
+                "the coordinator sent a report file named {:?}, which is not a plain name",
+                part.path
+            )),
         };
         response.files.into_iter().map(file).collect()
     }
 
     pub async fn export(&self, request: ExportRequest) -> anyhow::Result<String> {
         let response = match self.remote() {
-            Some(mut route) => connect(&mut route).await?.export(request).await.map(tonic::Response::into_inner),
+            Some(mut route) => {
+                connect(&mut route).await?.export(request).await.map(tonic::Response::into_inner)
+            }
             None => views::export(self.database(), request).await,
         };
         Ok(response.map_err(plain)?.text)

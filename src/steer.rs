@@ -31,7 +31,9 @@ impl Steered {
                     None => (self.source.coordinator_of_database()?, None),
                 },
             };
-            let status = call(&mut connect(&mut route).await?, CampaignName { name: self.name.unwrap_or_default() }).await;
+            let status =
+                call(&mut connect(&mut route).await?, CampaignName { name: self.name.unwrap_or_default() })
+                    .await;
             if let Some(own) = own {
                 own.stop(false).await?;
             }
@@ -47,7 +49,13 @@ impl Steered {
     async fn start_own(&self) -> anyhow::Result<Option<Coordinator>> {
         let database = self.source.database();
         db::Reader::open(database).await?.close().await;
-        match Coordinator::start(Config { database: database.into(), drives: Drives::Enrolled, lease: Duration::MAX }).await {
+        match Coordinator::start(Config {
+            database: database.into(),
+            drives: Drives::Enrolled,
+            lease: Duration::MAX,
+        })
+        .await
+        {
             Err(error) if matches!(error.downcast_ref(), Some(db::Error::InUse { .. })) => Ok(None),
             started => started.map(Some),
         }

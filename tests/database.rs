@@ -27,7 +27,9 @@ fn the_bundled_sqlite_is_free_of_the_wal_reset_bug() {
 fn a_finished_run_leaves_one_file() {
     let lab = finished_lab();
     lab.ok(&["status"]);
-    let names = std::fs::read_dir(lab.path("")).unwrap().map(|entry| entry.unwrap().file_name().into_string().unwrap());
+    let names = std::fs::read_dir(lab.path(""))
+        .unwrap()
+        .map(|entry| entry.unwrap().file_name().into_string().unwrap());
     assert_eq!(names.filter(|name| name.starts_with(DB)).collect::<Vec<_>>(), [DB]);
 }
 
@@ -79,7 +81,8 @@ fn reading_a_missing_database_creates_none() {
 fn a_reader_in_a_transaction_does_not_block_a_campaign() {
     let lab = finished_lab();
     block_on(async {
-        let mut reader = sqlx::sqlite::SqliteConnectOptions::new().filename(lab.path(DB)).connect().await.unwrap();
+        let mut reader =
+            sqlx::sqlite::SqliteConnectOptions::new().filename(lab.path(DB)).connect().await.unwrap();
         sqlx::raw_sql("BEGIN; SELECT count(*) FROM results").execute(&mut reader).await.unwrap();
         assert_eq!(lab.spawn(&["run", GATED, "--name", "second"]).exit_code(), Some(0));
     });
@@ -89,7 +92,9 @@ fn a_reader_in_a_transaction_does_not_block_a_campaign() {
 fn the_journal_for_network_file_systems_gives_the_same_results() {
     let lab = Lab::new();
     lab.write_gated("");
-    assert!(lab.command(&["run", GATED]).env("ORTHOTUNE_JOURNAL", "rollback").output().unwrap().status.success());
+    assert!(
+        lab.command(&["run", GATED]).env("ORTHOTUNE_JOURNAL", "rollback").output().unwrap().status.success()
+    );
     assert_eq!(lab.sql(DB, "PRAGMA journal_mode"), ["delete"]);
     lab.assert_undisturbed(GATED, DB);
     assert_eq!(lab.sql("undisturbed.db", "PRAGMA journal_mode"), ["wal"]);

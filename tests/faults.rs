@@ -164,7 +164,9 @@ fn a_run_that_keeps_killing_workers_is_set_aside_and_can_be_retried() {
     let mut run = coordinator_alone(&lab, "60s");
     while run.is_running() {
         let _victim = worker(&lab, "victim");
-        wait_until("the run strikes", || std::fs::remove_file(lab.path("struck")).is_ok() || !run.is_running());
+        wait_until("the run strikes", || {
+            std::fs::remove_file(lab.path("struck")).is_ok() || !run.is_running()
+        });
     }
     assert_eq!(lab.sql(DB, "SELECT status FROM results WHERE status <> 'ok'"), ["abandoned"]);
     lab.write("cured", "");

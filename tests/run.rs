@@ -43,8 +43,15 @@ fn the_export_in_either_format_repeats_a_stored_run_in_solve() {
     lab.ok(&["run", CAMPAIGN]);
     lab.ok(&["export", "-o", "best.toml"]);
     lab.write("best.params", lab.ok(&["export", "--format", "json"]));
-    let same = ["npop", "nit", "sa_iterations"].map(|key| format!("setting ->> '{key}' = '{}' ->> '{key}'", lab.read("best.params")));
-    let run = lab.sql(DB, &format!("SELECT json_array(seed, value) FROM results WHERE instance LIKE 'b%' AND {}", same.join(" AND ")));
+    let same = ["npop", "nit", "sa_iterations"]
+        .map(|key| format!("setting ->> '{key}' = '{}' ->> '{key}'", lab.read("best.params")));
+    let run = lab.sql(
+        DB,
+        &format!(
+            "SELECT json_array(seed, value) FROM results WHERE instance LIKE 'b%' AND {}",
+            same.join(" AND ")
+        ),
+    );
     let (seed, value): (u64, f64) = serde_json::from_str(&run[0]).unwrap();
     for file in ["best.toml", "best.params"] {
         let plan = lab.json(&["solve", "b.json", "--params", file, "--seed", &seed.to_string(), "--json"]);
@@ -81,7 +88,11 @@ fn a_target_that_never_works_stops_the_campaign_until_it_is_mended() {
     lab.write(GATED, format!("replicates = 100\n{}", lab.read(GATED)));
     let ended = lab.run(&["run", GATED, "--jobs", "2"]);
     assert_eq!(ended.code, Some(1));
-    assert!(ended.stderr.contains("target.sh") && ended.stderr.contains("libsolver.so is missing"), "{}", ended.stderr);
+    assert!(
+        ended.stderr.contains("target.sh") && ended.stderr.contains("libsolver.so is missing"),
+        "{}",
+        ended.stderr
+    );
     assert!(lab.count(DB, "results") < 30);
     lab.write_gated("");
     lab.ok(&["run", GATED]);

@@ -59,7 +59,9 @@ fn a_wrong_token_or_certificate_is_refused() {
     let (lab, other) = (Lab::new(), Lab::new());
     let (_services, theirs) = ((lab.serve(&[]), other.serve(&[])), credential(&other, OPERATOR));
     Credential { token: theirs.token, ..credential(&lab, JOIN) }.write(&lab.path("token.join")).unwrap();
-    Credential { certificate: theirs.certificate, ..credential(&lab, JOIN) }.write(&lab.path("pin.join")).unwrap();
+    Credential { certificate: theirs.certificate, ..credential(&lab, JOIN) }
+        .write(&lab.path("pin.join"))
+        .unwrap();
     for command in ["worker", "status"] {
         assert!(lab.refused(&[command, "--join", "token.join"]).contains("token is wrong"));
         assert!(lab.refused(&[command, "--join", "pin.join"]).contains("not the one in the join file"));
@@ -80,7 +82,8 @@ fn secrets_are_in_private_files_and_nowhere_else() {
     lab.write("broken.join", lab.read(JOIN).replace("certificate", "certificat"));
     let database = String::from_utf8_lossy(&std::fs::read(lab.path("orthotune.db")).unwrap()).into_owned();
     assert!(database.contains("PATH="), "the failing target's environment should have been stored");
-    let seen = [service.log(), worker.log(), database, lab.refused(&["worker", "--join", "broken.join"])].concat();
+    let seen =
+        [service.log(), worker.log(), database, lab.refused(&["worker", "--join", "broken.join"])].concat();
     assert!(!seen.contains("PRIVATE KEY"));
     for file in [JOIN, OPERATOR] {
         assert!(!seen.contains(&credential(&lab, file).token));
@@ -114,7 +117,9 @@ fn a_plain_run_listens_on_no_socket() {
                 _ => None,
             })
             .collect();
-        let open = std::fs::read_dir(format!("/proc/{process}/fd")).unwrap().filter_map(|fd| fd.ok()?.path().read_link().ok());
+        let open = std::fs::read_dir(format!("/proc/{process}/fd"))
+            .unwrap()
+            .filter_map(|fd| fd.ok()?.path().read_link().ok());
         open.filter(|target| inodes.contains(&target.display().to_string())).count()
     };
     for (flags, expected) in [(&[][..], 0), (&["--listen", "127.0.0.1:0"], 1)] {
@@ -133,7 +138,8 @@ fn a_worker_with_another_algorithm_version_is_refused() {
     let _service = lab.serve(&[]);
     lab.ok(&["submit", &support::project_file("examples/gasa.toml").display().to_string()]);
     let refusal = block_on(async {
-        let hello = Hello { slots: 1, gasa_version: gasa::solver::ALGORITHM_VERSION + 1, ..Default::default() };
+        let hello =
+            Hello { slots: 1, gasa_version: gasa::solver::ALGORITHM_VERSION + 1, ..Default::default() };
         let messages = tokio_stream::iter([WorkerMessage { hello: Some(hello), ..Default::default() }]);
         let mut letters = DispatchClient::new(link(&lab, JOIN).await).work(messages).await.unwrap();
         letters.get_mut().message().await.unwrap_err()
@@ -147,7 +153,9 @@ fn a_submission_cannot_reach_the_coordinators_files() {
     let _service = lab.serve(&[]);
     let outside = support::project_file("examples/instances/*.json").display().to_string();
     let toml = format!("instances = [{outside:?}]\n[target]\nsolver = 'gasa'\n[factors]\nnpop = [4, 8]\n");
-    let file = |path: &str| Part::File(FilePart { path: path.to_owned(), content: toml.clone().into(), executable: false });
+    let file = |path: &str| {
+        Part::File(FilePart { path: path.to_owned(), content: toml.clone().into(), executable: false })
+    };
     let parts = [Part::CampaignPath("c.toml".to_owned()), file("c.toml"), file(&path(&lab, "planted"))];
     let refusal = block_on(async {
         let parts = tokio_stream::iter(parts.map(|part| SubmitRequest { part: Some(part) }));

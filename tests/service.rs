@@ -8,7 +8,9 @@ use support::Lab;
 use support::gated::GATED;
 use support::process::{Process, wait_until};
 use support::sql::block_on;
-use tonic_health::pb::{HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient};
+use tonic_health::pb::{
+    HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient,
+};
 use tonic_reflection::pb::v1::server_reflection_client::ServerReflectionClient;
 use tonic_reflection::pb::v1::{ServerReflectionRequest, server_reflection_request::MessageRequest};
 
@@ -114,13 +116,23 @@ fn a_worker_gives_up_when_told_to() {
 fn health_and_reflection_answer_standard_clients() {
     let (_lab, _service, address) = served(&[]);
     block_on(async {
-        let channel = tonic::transport::Endpoint::new(format!("http://{address}")).unwrap().connect().await.unwrap();
+        let channel =
+            tonic::transport::Endpoint::new(format!("http://{address}")).unwrap().connect().await.unwrap();
         let health = HealthClient::new(channel.clone()).check(HealthCheckRequest::default()).await.unwrap();
         assert_eq!(health.get_ref().status(), ServingStatus::Serving);
-        let list = ServerReflectionRequest { message_request: Some(MessageRequest::ListServices(String::new())), ..Default::default() };
-        let mut answers = ServerReflectionClient::new(channel).server_reflection_info(tokio_stream::iter([list])).await.unwrap();
+        let list = ServerReflectionRequest {
+            message_request: Some(MessageRequest::ListServices(String::new())),
+            ..Default::default()
+        };
+        let mut answers = ServerReflectionClient::new(channel)
+            .server_reflection_info(tokio_stream::iter([list]))
+            .await
+            .unwrap();
         let listed = format!("{:?}", answers.get_mut().message().await.unwrap());
-        assert!(listed.contains("orthotune.v1.Operator") && listed.contains("orthotune.v1.Dispatch"), "{listed}");
+        assert!(
+            listed.contains("orthotune.v1.Operator") && listed.contains("orthotune.v1.Dispatch"),
+            "{listed}"
+        );
     });
 }
 
@@ -134,7 +146,10 @@ fn metrics_count_the_stored_runs_and_logs_can_be_json() {
     stream.write_all(b"GET /metrics HTTP/1.1\r\nHost: localhost\r\nConnection: close\r\n\r\n").unwrap();
     let mut page = String::new();
     stream.read_to_string(&mut page).unwrap();
-    assert!(page.contains(&format!("\northotune_runs_stored_total {}\n", lab.count(DB, "results"))), "{page}");
+    assert!(
+        page.contains(&format!("\northotune_runs_stored_total {}\n", lab.count(DB, "results"))),
+        "{page}"
+    );
     for line in service.log().lines() {
         assert!(serde_json::from_str::<serde_json::Value>(line).unwrap()["message"].is_string());
     }

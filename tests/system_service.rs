@@ -12,7 +12,8 @@ const DB: &str = "orthotune.db";
 
 fn succeeds(command: &mut Command) -> (String, String) {
     let output = command.output().unwrap();
-    let (stdout, stderr) = (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
+    let (stdout, stderr) =
+        (String::from_utf8(output.stdout).unwrap(), String::from_utf8(output.stderr).unwrap());
     assert!(output.status.success(), "{stdout}\n{stderr}");
     (stdout, stderr)
 }
@@ -20,7 +21,19 @@ fn succeeds(command: &mut Command) -> (String, String) {
 /// Runs a script in new namespaces, where `$orthotune` is the binary. Nothing outlives it.
 fn in_namespaces(lab: &Lab, script: &str) -> String {
     let mut shell = Command::new("unshare");
-    shell.args(["--net", "--mount", "--pid", "--fork", "--kill-child", "--mount-proc", "timeout", "170", "sh", "-ec", script]);
+    shell.args([
+        "--net",
+        "--mount",
+        "--pid",
+        "--fork",
+        "--kill-child",
+        "--mount-proc",
+        "timeout",
+        "170",
+        "sh",
+        "-ec",
+        script,
+    ]);
     shell.current_dir(lab.path("")).env("orthotune", BINARY);
     succeeds(shell.env("XDG_STATE_HOME", lab.path(".state")).env("XDG_CACHE_HOME", lab.path(".cache"))).0
 }
@@ -35,11 +48,22 @@ fn a_generated_python_client_submits_and_watches_a_campaign() {
         python.current_dir(lab.path("")).env("PYTHONPATH", ".");
         python
     };
-    let protoc = ["-m", "grpc_tools.protoc", "--python_out=.", "--grpc_python_out=.", "orthotune/v1/operator.proto", "-I"];
+    let protoc = [
+        "-m",
+        "grpc_tools.protoc",
+        "--python_out=.",
+        "--grpc_python_out=.",
+        "orthotune/v1/operator.proto",
+        "-I",
+    ];
     succeeds(python().args(protoc).arg(project_file("proto")));
     let (_service, address) = lab.serve(&[]);
     let _worker = lab.spawn(&["worker", "--connect", &address, "--allow-commands"]);
-    let (answer, progress) = succeeds(python().arg(project_file("examples/client.py")).args(["orthotune.db.operator", GATED, "target.sh"]));
+    let (answer, progress) = succeeds(python().arg(project_file("examples/client.py")).args([
+        "orthotune.db.operator",
+        GATED,
+        "target.sh",
+    ]));
     assert!(progress.contains("gated: finished"), "{progress}");
     assert_eq!(answer, lab.ok(&["export", "--format", "json"]));
     lab.assert_undisturbed(GATED, DB);
@@ -79,6 +103,9 @@ fn a_disk_that_fills_up_loses_nothing() {
         $orthotune run gated.toml --db small/orthotune.db 2>&1
         cp small/orthotune.db ."#,
     );
-    assert!(said.contains("disk is full") && said.contains("ended with 2") && said.contains("resuming"), "{said}");
+    assert!(
+        said.contains("disk is full") && said.contains("ended with 2") && said.contains("resuming"),
+        "{said}"
+    );
     lab.assert_undisturbed(GATED, DB);
 }

@@ -43,7 +43,10 @@ fn exposition(Snapshot { summaries, activity, counters }: &Snapshot) -> String {
         ("target_seconds_total", "Time spent inside targets.", counters.target_seconds),
     ] {
         let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
-        let _ = writeln!(page, "# HELP orthotune_{name} {help}\n# TYPE orthotune_{name} {kind}\northotune_{name} {value}");
+        let _ = writeln!(
+            page,
+            "# HELP orthotune_{name} {help}\n# TYPE orthotune_{name} {kind}\northotune_{name} {value}"
+        );
     }
     page
 }

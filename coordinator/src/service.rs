@@ -50,8 +50,14 @@ impl Coordinator {
         let (route, connections) = proto::in_process();
         let backend = Backend { engine: handle, files, database, drives };
         let routes = grpc::routes(backend.clone(), Gate::OPEN).await?;
-        let mut coordinator =
-            Coordinator { backend, engine: Some(engine), route, listening: None, servers: JoinSet::new(), stopping: watch::channel(()).0 };
+        let mut coordinator = Coordinator {
+            backend,
+            engine: Some(engine),
+            route,
+            listening: None,
+            servers: JoinSet::new(),
+            stopping: watch::channel(()).0,
+        };
         let connections = UnboundedReceiverStream::new(connections).map(Ok::<_, std::io::Error>);
         let server = Server::builder().add_routes(routes);
         coordinator.servers.spawn(server.serve_with_incoming_shutdown(connections, coordinator.stopped()));
@@ -71,23 +77,43 @@ impl Coordinator {
         if let Some(files) = &listen.certificate {
             identity.use_certificate(files)?;
         }
-        let gate = |open: bool| Gate { tokens: Some(Arc::new(identity.tokens.clone())), anonymous: open.then_some(Access::Worker) };
+        let gate = |open: bool| Gate {
+            tokens: Some(Arc::new(identity.tokens.clone())),
+            anonymous: open.then_some(Access::Worker),
+        };
         if let Some(address) = &listen.metrics {
             let listener = net::bind(address).await?;
             let bound = listener.local_addr()?;
             let router = metrics::router(self.backend.engine.clone(), gate(bound.ip().is_loopback()));
             self.serve(Server::builder().accept_http1(true), router.into(), listener, &identity)?;
-            tracing::info!("metrics at {}://{bound}/metrics", if bound.ip().is_loopback() { "http" } else { "https" });
+            tracing::info!(
+                "metrics at {}://{bound}/metrics",
+                if bound.ip().is_loopback() { "http" } else { "https" }
+            );
         }
-        let routes = grpc::routes(self.backend.clone(), gate(listen.admit_local_workers && bound.ip().is_loopback())).await?;
+        let routes =
+            grpc::routes(self.backend.clone(), gate(listen.admit_local_workers && bound.ip().is_loopback()))
+                .await?;
         let listening = Listening::announce(listen, bound, &self.backend.database, &identity)?;
-        self.serve(Server::builder().http2_keepalive_interval(Some(PING_INTERVAL)), routes, listener, &identity)?;
+        self.serve(
+            Server::builder().http2_keepalive_interval(Some(PING_INTERVAL)),
+            routes,
+            listener,
+            &identity,
+        )?;
         Ok(self.listening.insert(listening).join_file.clone())
     }
 
-    fn serve(&mut self, mut server: Server, routes: Routes, listener: tokio::net::TcpListener, identity: &Identity) -> anyhow::Result<()> {
+    fn serve(
+        &mut self,
+        mut server: Server,
+        routes: Routes,
+        listener: tokio::net::TcpListener,
+        identity: &Identity,
+    ) -> anyhow::Result<()> {
         let connections = net::incoming(listener, identity.acceptor()?);
-        self.servers.spawn(server.add_routes(routes).serve_with_incoming_shutdown(connections, self.stopped()));
+        self.servers
+            .spawn(server.add_routes(routes).serve_with_incoming_shutdown(connections, self.stopped()));
         Ok(())
     }
 

@@ -6,8 +6,8 @@ use std::path::Path;
 use campaign::{Record, State};
 use db::{Activity, Reader, Summary};
 use proto::v1::{
-    CampaignStatus, ExportRequest, ExportResponse, FilePart, ListWorkersResponse, ReportRequest, ReportResponse,
-    StatusResponse, WorkerStatus,
+    CampaignStatus, ExportRequest, ExportResponse, FilePart, ListWorkersResponse, ReportRequest,
+    ReportResponse, StatusResponse, WorkerStatus,
 };
 use tonic::Status;
 
@@ -20,7 +20,9 @@ pub(crate) fn campaign_status(summary: &Summary, activity: Option<&Activity>) ->
     let live = activity.and_then(|activity| activity.campaigns.iter().find(|live| live.name == summary.name));
     let message = match (summary.state, live) {
         (State::Running, Some(live)) => &live.waiting,
-        (State::Running, None) => "no coordinator is driving it; `orthotune run` or `orthotune serve` goes on with it",
+        (State::Running, None) => {
+            "no coordinator is driving it; `orthotune run` or `orthotune serve` goes on with it"
+        }
         _ => &summary.reason,
     };
     CampaignStatus {
@@ -38,7 +40,11 @@ pub(crate) fn campaign_status(summary: &Summary, activity: Option<&Activity>) ->
 }
 
 /// Every campaign when `name` is empty.
-pub fn status(summaries: &[Summary], activity: Option<&Activity>, name: &str) -> Result<StatusResponse, Status> {
+pub fn status(
+    summaries: &[Summary],
+    activity: Option<&Activity>,
+    name: &str,
+) -> Result<StatusResponse, Status> {
     let chosen = match named(name) {
         Some(name) => std::slice::from_ref(Summary::choose(summaries, Some(name)).map_err(from_database)?),
         None => summaries,
@@ -74,10 +80,13 @@ pub async fn report(database: &Path, request: ReportRequest) -> Result<ReportRes
         format => Some(parse::<report::Format>(format)?),
     };
     with_record(database, request.name, move |record| {
-        let summary = || report::File { name: "summary.txt".to_owned(), content: report::summary(record).into_bytes() };
+        let summary =
+            || report::File { name: "summary.txt".to_owned(), content: report::summary(record).into_bytes() };
         let files = format.map_or_else(|| vec![summary()], |format| report::render(record, format));
-        let part = |file: report::File| FilePart { path: file.name, content: file.content, executable: false };
-        let has_answer = doe::analyse(&record.definition.study, &record.played).answer(doe::Pick::Best).is_some();
+        let part =
+            |file: report::File| FilePart { path: file.name, content: file.content, executable: false };
+        let has_answer =
+            doe::analyse(&record.definition.study, &record.played).answer(doe::Pick::Best).is_some();
         Ok(ReportResponse { files: files.into_iter().map(part).collect(), has_answer })
     })
     .await

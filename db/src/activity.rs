@@ -39,17 +39,23 @@ impl Activity {
 impl Reader {
     /// `None` when no coordinator is at work on the database.
     pub async fn activity(&mut self) -> Result<Option<Activity>, Error> {
-        let stored: Option<String> =
-            sqlx::query_scalar("SELECT activity FROM coordinator_row").fetch_one(&mut self.connection).await?;
+        let stored: Option<String> = sqlx::query_scalar("SELECT activity FROM coordinator_row")
+            .fetch_one(&mut self.connection)
+            .await?;
         let published = stored.and_then(|json| serde_json::from_str::<(f64, Activity)>(&json).ok());
-        Ok(published.filter(|(at, _)| unix_time() - at < 3.0 * Activity::REFRESH).map(|(_, activity)| activity))
+        Ok(published
+            .filter(|(at, _)| unix_time() - at < 3.0 * Activity::REFRESH)
+            .map(|(_, activity)| activity))
     }
 }
 
 impl Store {
     pub async fn publish(&mut self, activity: Option<&Activity>) -> Result<(), Error> {
         let json = activity.map(|activity| serde_json::to_string(&(unix_time(), activity))).transpose()?;
-        sqlx::query("UPDATE coordinator_row SET activity = ?").bind(json).execute(&mut self.connection).await?;
+        sqlx::query("UPDATE coordinator_row SET activity = ?")
+            .bind(json)
+            .execute(&mut self.connection)
+            .await?;
         Ok(())
     }
 }

@@ -26,14 +26,15 @@ impl Store {
         if let Some(replaced) = replaced {
             remove(&mut transaction, replaced).await?;
         }
-        let id = sqlx::query("INSERT INTO campaign_rows (name, state, planned, created_at) VALUES (?, ?, ?, ?)")
-            .bind(&definition.name)
-            .bind(State::Running.name())
-            .bind(planned as i64)
-            .bind(unix_time())
-            .execute(&mut *transaction)
-            .await?
-            .last_insert_rowid();
+        let id =
+            sqlx::query("INSERT INTO campaign_rows (name, state, planned, created_at) VALUES (?, ?, ?, ?)")
+                .bind(&definition.name)
+                .bind(State::Running.name())
+                .bind(planned as i64)
+                .bind(unix_time())
+                .execute(&mut *transaction)
+                .await?
+                .last_insert_rowid();
         sqlx::query(
             "INSERT INTO definition_rows VALUES (?1, ?2);
              INSERT INTO instance_rows
@@ -51,7 +52,12 @@ impl Store {
     }
 
     /// Stores a definition that differs only in its budget, and sets the campaign running again.
-    pub async fn extend(&mut self, id: CampaignId, definition: &Definition, planned: u64) -> Result<(), Error> {
+    pub async fn extend(
+        &mut self,
+        id: CampaignId,
+        definition: &Definition,
+        planned: u64,
+    ) -> Result<(), Error> {
         let mut transaction = self.begin().await?;
         sqlx::query(
             "UPDATE definition_rows SET definition = ?2 WHERE campaign_id = ?1;

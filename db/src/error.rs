@@ -43,9 +43,10 @@ impl Error {
         use libsqlite3_sys as ffi;
         match extended_code {
             // SQLite reports an exceeded quota as a failed write, not as a full disk.
-            ffi::SQLITE_FULL | ffi::SQLITE_IOERR_WRITE | ffi::SQLITE_IOERR_FSYNC | ffi::SQLITE_IOERR_SHMSIZE => {
-                Error::Full(message)
-            }
+            ffi::SQLITE_FULL
+            | ffi::SQLITE_IOERR_WRITE
+            | ffi::SQLITE_IOERR_FSYNC
+            | ffi::SQLITE_IOERR_SHMSIZE => Error::Full(message),
             code if code & 0xff == ffi::SQLITE_CORRUPT => Error::Damaged(message),
             _ => Error::Sqlite(message),
         }

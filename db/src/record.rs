@@ -33,8 +33,15 @@ impl Reader {
         let rows: Vec<(String, String, u64, u64, Option<String>)> =
             select.bind(id.0).bind(GROUPS_WITH_DETAIL as i64).fetch_all(&mut self.connection).await?;
         let group = |(status, instance, count, example_run, detail): (String, _, _, _, Option<String>)| {
-            let status = Status::from_name(&status).ok_or(Error::Damaged(format!("unknown status {status:?}")))?;
-            Ok(FailureGroup { status, instance, count, example_run, example_detail: detail.unwrap_or_default() })
+            let status =
+                Status::from_name(&status).ok_or(Error::Damaged(format!("unknown status {status:?}")))?;
+            Ok(FailureGroup {
+                status,
+                instance,
+                count,
+                example_run,
+                example_detail: detail.unwrap_or_default(),
+            })
         };
         rows.into_iter().map(group).collect()
     }

@@ -41,12 +41,14 @@ impl Reader {
             history.played.push(Played::unplayed(serde_json::from_str(row.try_get("plan")?)?));
         }
         let mut handle = self.connection.lock_handle().await?;
-        let mut scan = Scan::new(&mut handle, "SELECT id - ?1, value, effort FROM run_rows WHERE id >= ?1 AND id < ?2")?;
+        let mut scan =
+            Scan::new(&mut handle, "SELECT id - ?1, value, effort FROM run_rows WHERE id >= ?1 AND id < ?2")?;
         for (header, played) in history.headers.iter().zip(&mut history.played) {
             let first = header.first_run as i64;
             scan.restart(&[first, first + played.outcomes.len() as i64]);
             while scan.step()? {
-                played.outcomes[scan.integer(0) as usize] = Some(Outcome { value: scan.real(1), effort: scan.real(2) });
+                played.outcomes[scan.integer(0) as usize] =
+                    Some(Outcome { value: scan.real(1), effort: scan.real(2) });
             }
         }
         Ok(history)
@@ -64,8 +66,11 @@ impl Store {
         let settings = setting_numbers.iter().zip(round.entries.iter().map(|entry| &entry.setting));
         let settings = serde_json::to_string(&settings.collect::<Vec<_>>())?;
         let mut transaction = self.begin().await?;
-        let reserve = sqlx::query_as("UPDATE coordinator_row SET next_run = next_run + ?1 RETURNING next_run - ?1, random()");
-        let (first_run, key): (i64, i64) = reserve.bind(round.runs() as i64).fetch_one(&mut *transaction).await?;
+        let reserve = sqlx::query_as(
+            "UPDATE coordinator_row SET next_run = next_run + ?1 RETURNING next_run - ?1, random()",
+        );
+        let (first_run, key): (i64, i64) =
+            reserve.bind(round.runs() as i64).fetch_one(&mut *transaction).await?;
         sqlx::query(
             "INSERT INTO round_rows SELECT id, rounds + 1, ?2, ?3, ?4, ?5 FROM campaign_rows WHERE id = ?1;
              INSERT INTO plan_rows VALUES (?3, ?1, ?6, ?7);

@@ -22,7 +22,9 @@ impl<'a> Scan<'a> {
         let sql = CString::new(sql).map_err(|error| Error::Sqlite(error.to_string()))?;
         let database = handle.as_raw_handle().as_ptr();
         let mut scan = Scan { database, statement: ptr::null_mut(), _exclusive: std::marker::PhantomData };
-        match unsafe { ffi::sqlite3_prepare_v2(database, sql.as_ptr(), -1, &mut scan.statement, ptr::null_mut()) } {
+        match unsafe {
+            ffi::sqlite3_prepare_v2(database, sql.as_ptr(), -1, &mut scan.statement, ptr::null_mut())
+        } {
             ffi::SQLITE_OK => Ok(scan),
             _ => Err(scan.last_error()),
         }
@@ -58,7 +60,10 @@ impl<'a> Scan<'a> {
 
     fn last_error(&self) -> Error {
         let message = unsafe { CStr::from_ptr(ffi::sqlite3_errmsg(self.database)) };
-        Error::from_code(unsafe { ffi::sqlite3_extended_errcode(self.database) }, message.to_string_lossy().into())
+        Error::from_code(
+            unsafe { ffi::sqlite3_extended_errcode(self.database) },
+            message.to_string_lossy().into(),
+        )
     }
 }
 

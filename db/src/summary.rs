@@ -35,7 +35,8 @@ impl Summary {
         Ok(Summary {
             id: CampaignId(row.try_get("id")?),
             name: row.try_get("name")?,
-            state: State::from_name(state).ok_or_else(|| Error::Damaged(format!("unknown state {state:?}")))?,
+            state: State::from_name(state)
+                .ok_or_else(|| Error::Damaged(format!("unknown state {state:?}")))?,
             reason: row.try_get("reason")?,
             phase: row.try_get("phase")?,
             rounds: row.try_get("rounds")?,
@@ -70,7 +71,8 @@ impl Summary {
 impl Reader {
     /// Oldest first.
     pub async fn campaigns(&mut self) -> Result<Vec<Summary>, Error> {
-        let rows = sqlx::query("SELECT * FROM campaign_rows ORDER BY id").fetch_all(&mut self.connection).await?;
+        let rows =
+            sqlx::query("SELECT * FROM campaign_rows ORDER BY id").fetch_all(&mut self.connection).await?;
         rows.iter().map(Summary::from_row).collect()
     }
 

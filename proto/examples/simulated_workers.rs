@@ -17,7 +17,9 @@ type Failure = Box<dyn Error + Send + Sync>;
 #[tokio::main(flavor = "current_thread")]
 async fn main() -> Result<(), Failure> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [join, count, seconds] = &arguments[..] else { return Err("give JOIN_FILE COUNT SECONDS_PER_RUN".into()) };
+    let [join, count, seconds] = &arguments[..] else {
+        return Err("give JOIN_FILE COUNT SECONDS_PER_RUN".into());
+    };
     let (count, run_time): (u64, _) = (count.parse()?, Duration::try_from_secs_f64(seconds.parse()?)?);
     let mut crowd = tokio::task::JoinSet::new();
     for number in 0..count {
@@ -32,9 +34,20 @@ async fn main() -> Result<(), Failure> {
     crowd.join_all().await.into_iter().collect()
 }
 
-async fn work(route: &mut Route, process: u64, run_time: Duration, mut runs_left: Option<u32>) -> Result<(), Failure> {
+async fn work(
+    route: &mut Route,
+    process: u64,
+    run_time: Duration,
+    mut runs_left: Option<u32>,
+) -> Result<(), Failure> {
     let (outbound, messages) = mpsc::unbounded_channel();
-    let hello = Hello { name: format!("simulated-{process}"), process, slots: 1, allows_commands: true, ..Default::default() };
+    let hello = Hello {
+        name: format!("simulated-{process}"),
+        process,
+        slots: 1,
+        allows_commands: true,
+        ..Default::default()
+    };
     outbound.send(WorkerMessage { hello: Some(hello), ..Default::default() })?;
     let mut client = DispatchClient::new(route.connect().await?);
     let mut letters = client.work(UnboundedReceiverStream::new(messages)).await?.into_inner();

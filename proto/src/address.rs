@@ -18,13 +18,15 @@ impl Address {
     }
 
     pub fn is_loopback(&self) -> bool {
-        self.host.eq_ignore_ascii_case("localhost") || self.host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
+        self.host.eq_ignore_ascii_case("localhost")
+            || self.host.parse().is_ok_and(|ip: IpAddr| ip.is_loopback())
     }
 
     /// Reads `HOST:PORT`, `HOST`, or a port alone, which means loopback.
     pub fn parse(typed: &str, default_port: u16) -> Result<Address, String> {
         let text = typed.trim();
-        let text = ["http://", "https://"].iter().find_map(|scheme| text.strip_prefix(scheme)).unwrap_or(text);
+        let text =
+            ["http://", "https://"].iter().find_map(|scheme| text.strip_prefix(scheme)).unwrap_or(text);
         let text = text.trim_end_matches('/');
         let (host, port) = match text.rsplit_once(':') {
             _ if text.trim_matches(['[', ']']).parse::<IpAddr>().is_ok() => (text, None),
@@ -34,7 +36,9 @@ impl Address {
         };
         let host = host.trim_matches(['[', ']']);
         let port = port.map_or(Ok(default_port), str::parse).ok();
-        match port.filter(|_| host.chars().all(|letter| letter.is_ascii_alphanumeric() || ".-_:".contains(letter))) {
+        match port
+            .filter(|_| host.chars().all(|letter| letter.is_ascii_alphanumeric() || ".-_:".contains(letter)))
+        {
             Some(port) if host.is_empty() => Ok(Address::loopback(port)),
             Some(port) => Ok(Address { host: host.to_owned(), port }),
             None => Err(format!("{typed:?} is not an address; write HOST:PORT, such as 127.0.0.1:7117")),

@@ -105,16 +105,21 @@ async fn in_time<T>(step: impl Future<Output = io::Result<T>>) -> io::Result<T> 
 
 async fn dial(address: &Address) -> Result<TcpStream, ConnectError> {
     let stream = in_time(TcpStream::connect((address.host.as_str(), address.port))).await;
-    stream.and_then(|stream| stream.set_nodelay(true).map(|()| stream)).map_err(|error| unreachable(address, &error))
+    stream
+        .and_then(|stream| stream.set_nodelay(true).map(|()| stream))
+        .map_err(|error| unreachable(address, &error))
 }
 
 async fn dial_tls(address: Address, credential: &Credential) -> Result<Link, ConnectError> {
-    let damaged = |part| ConnectError::Refused(format!("the join file's {part} is damaged; copy the file again"));
+    let damaged =
+        |part| ConnectError::Refused(format!("the join file's {part} is damaged; copy the file again"));
     let config = pinned::client_config(&credential.certificate).ok_or_else(|| damaged("certificate"))?;
-    let mut token: AsciiMetadataValue = format!("Bearer {}", credential.token).parse().map_err(|_| damaged("token"))?;
+    let mut token: AsciiMetadataValue =
+        format!("Bearer {}", credential.token).parse().map_err(|_| damaged("token"))?;
     token.set_sensitive(true);
     let unnamed = ServerName::from(std::net::Ipv4Addr::LOCALHOST);
-    let handshake = tokio_rustls::TlsConnector::from(Arc::new(config)).connect(unnamed, dial(&address).await?);
+    let handshake =
+        tokio_rustls::TlsConnector::from(Arc::new(config)).connect(unnamed, dial(&address).await?);
     let stream = in_time(handshake).await.map_err(|error| match error.get_ref().and_then(|cause| cause.downcast_ref()) {
         Some(rustls::Error::InvalidCertificate(_)) => ConnectError::Refused(format!(
             "the certificate at {address} is not the one in the join file; get that coordinator's own join file"

@@ -21,11 +21,13 @@ impl Credential {
     /// Reads a path, or the content itself as a secret store would put it in a variable.
     /// No error quotes the content.
     pub fn read(source: &OsStr) -> Result<Credential, String> {
-        let inline = source.to_str().filter(|text| text.contains("\"token\"") || text.trim_start().starts_with('{'));
+        let inline =
+            source.to_str().filter(|text| text.contains("\"token\"") || text.trim_start().starts_with('{'));
         let (place, json) = match inline {
             Some(json) => ("the join text".to_owned(), json.to_owned()),
             None => {
-                let decoded = text::read(Path::new(source), LIMIT_BYTES).map_err(|error| error.to_string())?;
+                let decoded =
+                    text::read(Path::new(source), LIMIT_BYTES).map_err(|error| error.to_string())?;
                 (source.display().to_string(), decoded.text)
             }
         };

@@ -5,7 +5,9 @@ use std::process::ExitCode;
 use clap::CommandFactory;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  orthotune completions bash > ~/.local/share/bash-completion/completions/orthotune")]
+#[command(
+    after_help = "Example:\n  orthotune completions bash > ~/.local/share/bash-completion/completions/orthotune"
+)]
 pub struct Args {
     shell: clap_complete::Shell,
 }

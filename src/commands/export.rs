@@ -35,7 +35,11 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         _ => "toml",
     };
     let format = args.format.unwrap_or_else(|| implied.to_owned());
-    let text = block_on(args.source.export(ExportRequest { name: args.name.unwrap_or_default(), pick: args.pick, format }))?;
+    let text = block_on(args.source.export(ExportRequest {
+        name: args.name.unwrap_or_default(),
+        pick: args.pick,
+        format,
+    }))?;
     output::emit(args.output.as_deref(), text)?;
     Ok(ExitCode::SUCCESS)
 }

@@ -20,7 +20,9 @@ use crate::{exit, follow, signals};
 const SLURM_WORKER_PATIENCE: &str = "10m";
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  orthotune run campaign.toml\n  orthotune run scenario.txt --slurm 20 --sbatch-arg=--cpus-per-task=8")]
+#[command(
+    after_help = "Example:\n  orthotune run campaign.toml\n  orthotune run scenario.txt --slurm 20 --sbatch-arg=--cpus-per-task=8"
+)]
 pub struct Args {
     #[command(flatten)]
     file: CampaignFile,
@@ -59,7 +61,10 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
         let ended = drive(&mut coordinator, &hosting, campaign, placement, stop).await;
         let stopped = coordinator.stop(matches!(ended, Ok(Some(_)))).await;
         match stopped.and(ended)? {
-            Some(last) => follow::conclude(last, async |request| views::report(&hosting.database.path, request).await).await,
+            Some(last) => {
+                follow::conclude(last, async |request| views::report(&hosting.database.path, request).await)
+                    .await
+            }
             None => {
                 tracing::warn!("interrupted; every finished run is stored, and the same command resumes");
                 Ok(exit::INTERRUPTED.into())
@@ -85,12 +90,15 @@ async fn drive(
         return Ok(Some(status));
     }
     let mut fleet = match placement.slurm.zip(join_file) {
-        Some((workers, join_file)) => Some(Fleet::submit(slurm_plan(hosting, workers, placement.sbatch_args, join_file)?).await?),
+        Some((workers, join_file)) => {
+            Some(Fleet::submit(slurm_plan(hosting, workers, placement.sbatch_args, join_file)?).await?)
+        }
         None => None,
     };
     let (dismiss, dismissed) = oneshot::channel::<()>();
     let config = worker::Config::embedded(placement.jobs);
-    let local = (placement.jobs > 0).then(|| worker::work(coordinator.route(), config, async { _ = dismissed.await }));
+    let local = (placement.jobs > 0)
+        .then(|| worker::work(coordinator.route(), config, async { _ = dismissed.await }));
     let mut local: tokio::task::JoinSet<_> = local.into_iter().collect();
     let mut route = coordinator.route();
     let ended = tokio::select! {
@@ -109,9 +117,15 @@ async fn drive(
     ended
 }
 
-fn slurm_plan(hosting: &Hosting, workers: u32, sbatch_args: Vec<String>, join_file: PathBuf) -> anyhow::Result<Plan> {
+fn slurm_plan(
+    hosting: &Hosting,
+    workers: u32,
+    sbatch_args: Vec<String>,
+    join_file: PathBuf,
+) -> anyhow::Result<Plan> {
     let join_file = std::path::absolute(join_file)?.display().to_string();
-    let worker_args = ["worker", "--join", &join_file, "--allow-commands", "--give-up-after", SLURM_WORKER_PATIENCE];
+    let worker_args =
+        ["worker", "--join", &join_file, "--allow-commands", "--give-up-after", SLURM_WORKER_PATIENCE];
     Ok(Plan {
         workers,
         sbatch_args,

@@ -42,7 +42,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
                 output::print(format!("{}{page}", if redraws { CLEAR_SCREEN } else { "" }))?;
                 shown = page;
             }
-            if !args.watch || !(status.campaigns.is_empty() || status.campaigns.iter().any(views::is_unfinished)) {
+            if !args.watch
+                || !(status.campaigns.is_empty() || status.campaigns.iter().any(views::is_unfinished))
+            {
                 return Ok(ExitCode::SUCCESS);
             }
             tokio::time::sleep(WATCH_PERIOD).await;
@@ -52,7 +54,18 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
 fn as_json(status: &StatusResponse) -> String {
     let campaign = |campaign: &CampaignStatus| {
-        let CampaignStatus { name, state, phase, round, planned, done, failed, leased, seconds_left, message } = campaign;
+        let CampaignStatus {
+            name,
+            state,
+            phase,
+            round,
+            planned,
+            done,
+            failed,
+            leased,
+            seconds_left,
+            message,
+        } = campaign;
         json!({
             "name": name, "state": state, "phase": phase, "round": round, "planned": planned, "done": done,
             "failed": failed, "leased": leased, "seconds_left": seconds_left, "message": message,
@@ -74,7 +87,10 @@ fn as_table(status: &StatusResponse) -> String {
             campaign.seconds_left.map(rough_time).unwrap_or_default(),
         ]
     };
-    let mut page = columns::table(["campaign", "state", "phase", "runs", "failed", "leased", "left"], status.campaigns.iter().map(row));
+    let mut page = columns::table(
+        ["campaign", "state", "phase", "runs", "failed", "leased", "left"],
+        status.campaigns.iter().map(row),
+    );
     page += &format!("\nworkers: {}, slots: {}\n", status.workers, status.slots);
     let with_message = status.campaigns.iter().filter(|campaign| !campaign.message.is_empty());
     page.extend(with_message.map(|campaign| format!("{}: {}\n", campaign.name, campaign.message)));

@@ -48,7 +48,9 @@ fn parts(campaign: Campaign) -> anyhow::Result<Vec<SubmitRequest>> {
     let mut parts = vec![Part::ResolvedDefinition(serde_json::to_string(&campaign.definition)?)];
     for (hash, content) in campaign.files {
         let chunks = content.chunks(PART_BYTES).chain(content.is_empty().then_some(&[][..]));
-        parts.extend(chunks.map(|chunk| Part::File(FilePart { path: hash.clone(), content: chunk.to_vec(), executable: false })));
+        parts.extend(chunks.map(|chunk| {
+            Part::File(FilePart { path: hash.clone(), content: chunk.to_vec(), executable: false })
+        }));
     }
     Ok(parts.into_iter().map(|part| SubmitRequest { part: Some(part) }).collect())
 }

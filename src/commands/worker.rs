@@ -11,7 +11,9 @@ use crate::runtime::block_on;
 use crate::signals;
 
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  orthotune worker --connect 127.0.0.1:7117 --jobs 4\n  orthotune worker --join lab.db.join --exit-when-idle")]
+#[command(
+    after_help = "Example:\n  orthotune worker --connect 127.0.0.1:7117 --jobs 4\n  orthotune worker --join lab.db.join --exit-when-idle"
+)]
 pub struct Args {
     #[command(flatten)]
     remote: Remote,

@@ -30,7 +30,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
-fn as_json(WorkerStatus { name, slots, running, done, allows_commands, connected_seconds }: WorkerStatus) -> serde_json::Value {
+fn as_json(
+    WorkerStatus { name, slots, running, done, allows_commands, connected_seconds }: WorkerStatus,
+) -> serde_json::Value {
     json!({
         "name": name, "slots": slots, "running": running, "done": done,
         "allows_commands": allows_commands, "connected_seconds": connected_seconds,

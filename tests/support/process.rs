@@ -30,7 +30,10 @@ impl Lab {
 
     /// Both output streams go to one log.
     pub fn spawn_command(&self, mut command: Command) -> Process {
-        let log = (0..).map(|number| self.path(&format!("process-{number}.log"))).find(|log| !log.exists()).unwrap();
+        let log = (0..)
+            .map(|number| self.path(&format!("process-{number}.log")))
+            .find(|log| !log.exists())
+            .unwrap();
         let file = File::create(&log).unwrap();
         Process { child: command.stdout(file.try_clone().unwrap()).stderr(file).spawn().unwrap(), log }
     }

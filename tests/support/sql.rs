@@ -5,7 +5,8 @@ use sqlx::{AssertSqlSafe, ConnectOptions, Connection, Row};
 
 use super::Lab;
 
-const RESULTS: &str = "SELECT json_array(phase, round, setting, instance, seed, status, format('%!.17g', value), effort)
+const RESULTS: &str =
+    "SELECT json_array(phase, round, setting, instance, seed, status, format('%!.17g', value), effort)
                        FROM results ORDER BY run";
 
 pub fn block_on<T>(work: impl Future<Output = T>) -> T {
@@ -17,7 +18,8 @@ impl Lab {
     pub fn sql(&self, database: &str, sql: &str) -> Vec<String> {
         block_on(async {
             let options = SqliteConnectOptions::new().filename(self.path(database)).create_if_missing(true);
-            let mut connection = options.busy_timeout(std::time::Duration::from_secs(60)).connect().await.unwrap();
+            let mut connection =
+                options.busy_timeout(std::time::Duration::from_secs(60)).connect().await.unwrap();
             let rows = sqlx::raw_sql(AssertSqlSafe(sql)).fetch_all(&mut connection).await.unwrap();
             connection.close().await.unwrap();
             rows.iter().map(|row| row.get_unchecked(0)).collect()

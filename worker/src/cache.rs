@@ -35,21 +35,30 @@ impl Cache {
         let root = std::path::absolute(chosen.unwrap_or(&default))?;
         let cache = Cache { files: root.join("files"), root, verified: Mutex::default() };
         let mend = "name another folder with --cache or XDG_CACHE_HOME";
-        cache.create().with_context(|| format!("cannot create the cache {} ({mend})", cache.root.display()))?;
+        cache
+            .create()
+            .with_context(|| format!("cannot create the cache {} ({mend})", cache.root.display()))?;
         let facts = fs::symlink_metadata(&cache.root)?;
         let private = facts.is_dir() && facts.uid() == user && facts.mode() & 0o002 == 0;
-        ensure!(private || chosen.is_some(), "other users can write to the cache {}; {mend}", cache.root.display());
+        ensure!(
+            private || chosen.is_some(),
+            "other users can write to the cache {}; {mend}",
+            cache.root.display()
+        );
         cache.prune();
         Ok(cache)
     }
 
     fn create(&self) -> io::Result<()> {
-        [&self.files, &self.scratch()].into_iter().try_for_each(|folder| DirBuilder::new().recursive(true).mode(0o700).create(folder))
+        [&self.files, &self.scratch()]
+            .into_iter()
+            .try_for_each(|folder| DirBuilder::new().recursive(true).mode(0o700).create(folder))
     }
 
     fn prune(&self) {
         for entry in fs::read_dir(&self.files).into_iter().flatten().flatten() {
-            let age = entry.metadata().and_then(|facts| facts.modified()).ok().and_then(|used| used.elapsed().ok());
+            let age =
+                entry.metadata().and_then(|facts| facts.modified()).ok().and_then(|used| used.elapsed().ok());
             if age > Some(KEPT_UNUSED) && entry.file_name().to_str().is_some_and(is_hash) {
                 let _ = fs::remove_file(entry.path());
             }
@@ -86,7 +95,10 @@ impl Cache {
 
     pub fn store(&self, expected_hash: &str, content: &[u8]) -> anyhow::Result<()> {
         let hash = runner::content_hash(content);
-        ensure!(hash == expected_hash, "the coordinator's copy of the file {expected_hash} is damaged; check its database");
+        ensure!(
+            hash == expected_hash,
+            "the coordinator's copy of the file {expected_hash} is damaged; check its database"
+        );
         let write = || -> io::Result<()> {
             self.create()?;
             let mut draft = tempfile::NamedTempFile::new_in(&self.files)?;
@@ -94,7 +106,9 @@ impl Cache {
             draft.as_file().set_permissions(Permissions::from_mode(0o555))?;
             Ok(draft.into_temp_path().persist(self.files.join(&hash))?)
         };
-        write().with_context(|| format!("cannot write to the cache {} (free space, or use --cache)", self.root.display()))?;
+        write().with_context(|| {
+            format!("cannot write to the cache {} (free space, or use --cache)", self.root.display())
+        })?;
         self.verified().insert(hash);
         Ok(())
     }

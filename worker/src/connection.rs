@@ -36,7 +36,13 @@ pub fn random() -> u64 {
 
 /// The error to end with, if the coordinator has said no rather than gone away.
 pub fn refusal(status: &Status) -> Option<anyhow::Error> {
-    let refused = [Code::Unauthenticated, Code::PermissionDenied, Code::FailedPrecondition, Code::InvalidArgument, Code::Unimplemented];
+    let refused = [
+        Code::Unauthenticated,
+        Code::PermissionDenied,
+        Code::FailedPrecondition,
+        Code::InvalidArgument,
+        Code::Unimplemented,
+    ];
     let reason = if status.message().is_empty() { status.code().description() } else { status.message() };
     refused.contains(&status.code()).then(|| anyhow!("the coordinator refused this worker: {reason}"))
 }
@@ -66,12 +72,23 @@ impl Connection {
         let _ = outbound.send(WorkerMessage { hello: Some(hello), ..Default::default() });
         let inbound = client.work(UnboundedReceiverStream::new(messages)).await?.into_inner();
         let client = Arc::new(Mutex::new(client));
-        Ok(Connection { client, inbound, intake: Intake::default(), heartbeat: FIRST_WAIT, outbound, last_sent: Instant::now() })
+        Ok(Connection {
+            client,
+            inbound,
+            intake: Intake::default(),
+            heartbeat: FIRST_WAIT,
+            outbound,
+            last_sent: Instant::now(),
+        })
     }
 
     /// Sends the news, or a heartbeat if there is none and one is due.
     pub fn tell(&mut self, News { mut results, handed_back }: News, leaving: bool) {
-        if results.is_empty() && handed_back.is_empty() && !leaving && self.last_sent.elapsed() < self.heartbeat {
+        if results.is_empty()
+            && handed_back.is_empty()
+            && !leaving
+            && self.last_sent.elapsed() < self.heartbeat
+        {
             return;
         }
         while results.len() > RESULTS_PER_MESSAGE {

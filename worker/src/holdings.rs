@@ -53,9 +53,12 @@ impl Holdings {
 
     pub fn settle(&mut self, finished: Vec<Done>) {
         let now = Instant::now();
-        let (crashes, mut ready): (Vec<_>, Vec<_>) = finished.into_iter().partition(|done| done.result.status == Status::Crashed);
+        let (crashes, mut ready): (Vec<_>, Vec<_>) =
+            finished.into_iter().partition(|done| done.result.status == Status::Crashed);
         self.recent_crashes.extend(crashes.into_iter().map(|done| (now, done)));
-        ready.extend(self.recent_crashes.extract_if(.., |(at, _)| now - *at >= CRASH_DELAY).map(|(_, done)| done));
+        ready.extend(
+            self.recent_crashes.extract_if(.., |(at, _)| now - *at >= CRASH_DELAY).map(|(_, done)| done),
+        );
         for Done { task, result, started } in ready {
             if task.cancelled.load(Ordering::Relaxed) {
                 continue;

@@ -36,8 +36,15 @@ impl Intake {
         Ok(())
     }
 
-    pub fn task(&mut self, ticket: Ticket, assignment: Assignment, cancelled: Arc<AtomicBool>) -> anyhow::Result<Task> {
-        let Assignment { campaign, setting_number, setting_json, instance_number, instance_json, seed, .. } = assignment;
+    pub fn task(
+        &mut self,
+        ticket: Ticket,
+        assignment: Assignment,
+        cancelled: Arc<AtomicBool>,
+    ) -> anyhow::Result<Task> {
+        let Assignment {
+            campaign, setting_number, setting_json, instance_number, instance_json, seed, ..
+        } = assignment;
         if self.settings.len() >= SETTINGS_KEPT {
             self.settings.clear();
         }
@@ -57,12 +64,19 @@ impl Intake {
 pub fn missing_files(tasks: &[Task], cache: &Cache) -> anyhow::Result<Vec<String>> {
     let files = tasks.iter().flat_map(|task| task.target.files().iter().chain(&task.instance.file));
     let hashes: BTreeSet<&str> = files.map(|file| file.hash.as_str()).collect();
-    ensure!(hashes.iter().all(|hash| is_hash(hash)), "the coordinator named a file by something other than its hash");
+    ensure!(
+        hashes.iter().all(|hash| is_hash(hash)),
+        "the coordinator named a file by something other than its hash"
+    );
     Ok(hashes.into_iter().filter(|hash| !cache.is_ready(hash)).map(str::to_owned).collect())
 }
 
 /// False when the connection failed, which trying again may mend; an error is the worker's own.
-pub async fn fetch(client: &mut DispatchClient<Link>, cache: &Arc<Cache>, hashes: Vec<String>) -> anyhow::Result<bool> {
+pub async fn fetch(
+    client: &mut DispatchClient<Link>,
+    cache: &Arc<Cache>,
+    hashes: Vec<String>,
+) -> anyhow::Result<bool> {
     for hash in hashes {
         let (known, sought) = (cache.clone(), hash.clone());
         if cache.is_ready(&hash) || spawn_blocking(move || known.adopt(&sought)).await? {

@@ -33,7 +33,15 @@ impl Config {
     /// The worker inside `orthotune run`, which executes its own user's commands.
     pub fn embedded(slots: u32) -> Config {
         let (cache, exit_when_idle, give_up_after) = Default::default();
-        Config { name: default_name(), slots, allow_commands: true, cache, exit_when_idle, give_up_after, embedded: true }
+        Config {
+            name: default_name(),
+            slots,
+            allow_commands: true,
+            cache,
+            exit_when_idle,
+            give_up_after,
+            embedded: true,
+        }
     }
 }
 

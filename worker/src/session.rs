@@ -131,7 +131,10 @@ impl Session {
             return Err(refusal);
         }
         if self.failures == 0 && self.leaving_since.is_none() {
-            self.say(&format!("lost the coordinator ({}); keeping results and reconnecting", cause.message()));
+            self.say(&format!(
+                "lost the coordinator ({}); keeping results and reconnecting",
+                cause.message()
+            ));
         }
         self.connection = None;
         self.failures += 1;
@@ -237,8 +240,12 @@ impl Session {
             let settled = self.connection.is_none() && (self.holdings.is_empty() || self.config.embedded);
             return Ok(settled || since.elapsed() > LEAVING_PATIENCE);
         }
-        if let Some(limit) = self.config.give_up_after.filter(|&limit| self.last_connected.elapsed() > limit) {
-            bail!("no coordinator for {} s; check that it runs and that this machine can reach it", limit.as_secs_f64());
+        if let Some(limit) = self.config.give_up_after.filter(|&limit| self.last_connected.elapsed() > limit)
+        {
+            bail!(
+                "no coordinator for {} s; check that it runs and that this machine can reach it",
+                limit.as_secs_f64()
+            );
         }
         if self.config.exit_when_idle.is_some_and(|limit| self.last_busy.elapsed() > limit.max(IDLE_TURN)) {
             self.say("idle, so leaving");

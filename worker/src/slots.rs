@@ -54,11 +54,18 @@ struct Line {
 
 impl Slots {
     pub fn start(slots: usize, cache: &Arc<Cache>) -> std::io::Result<Slots> {
-        let shared = Arc::new(Shared { line: Mutex::default(), has_task: Condvar::new(), has_results: Notify::new(), slots });
+        let shared = Arc::new(Shared {
+            line: Mutex::default(),
+            has_task: Condvar::new(),
+            has_results: Notify::new(),
+            slots,
+        });
         let runner = Arc::new(Runner::new(&cache.scratch()));
         let spawn = |slot| {
             let (shared, runner, cache) = (shared.clone(), runner.clone(), cache.clone());
-            std::thread::Builder::new().name(format!("slot-{slot}")).spawn(move || shared.serve(&runner, &cache))
+            std::thread::Builder::new()
+                .name(format!("slot-{slot}"))
+                .spawn(move || shared.serve(&runner, &cache))
         };
         let threads = (0..slots).map(spawn).collect::<Result<_, _>>()?;
         Ok(Slots { shared, threads })

@@ -33,7 +33,8 @@ impl Journal {
 
     pub fn begin_commit(&mut self, store: &Arc<Mutex<Store>>) {
         let Batch { runs, acknowledgements, departures, activity } = &self.next;
-        let is_empty = runs.is_empty() && acknowledgements.is_empty() && departures.is_empty() && activity.is_none();
+        let is_empty =
+            runs.is_empty() && acknowledgements.is_empty() && departures.is_empty() && activity.is_none();
         if self.committing.is_some() || is_empty {
             return;
         }

@@ -18,7 +18,11 @@ pub enum Action {
 
 impl Engine {
     /// The outer error ends the coordinator; the inner one is the user's to mend.
-    pub(super) async fn control(&mut self, name: &str, action: Action) -> Result<Result<RetryResponse, Status>, db::Error> {
+    pub(super) async fn control(
+        &mut self,
+        name: &str,
+        action: Action,
+    ) -> Result<Result<RetryResponse, Status>, db::Error> {
         let (id, name, state) = match Summary::choose(&self.summaries, views::named(name)) {
             Ok(summary) => (summary.id, summary.name.clone(), summary.state),
             Err(error) => return Ok(Err(Status::not_found(error.to_string()))),
@@ -28,13 +32,17 @@ impl Engine {
             (Action::Retry, _) => reopened = self.retry(id).await?,
             (Action::Pause, State::Running | State::Paused) => self.set_state(id, State::Paused, "").await?,
             (Action::Pause, _) | (_, State::Finished) => {
-                let refusal = format!("{name} is {}, so there is nothing to do; see `orthotune report`", state.name());
+                let refusal =
+                    format!("{name} is {}, so there is nothing to do; see `orthotune report`", state.name());
                 return Ok(Err(Status::failed_precondition(refusal)));
             }
             (Action::Cancel, _) => self.set_state(id, State::Cancelled, "").await?,
             (Action::Resume, _) => self.set_state(id, State::Running, "").await?,
         }
-        if self.drives == Drives::All && self.summary(id).state == State::Running && !self.driven.contains_key(&id) {
+        if self.drives == Drives::All
+            && self.summary(id).state == State::Running
+            && !self.driven.contains_key(&id)
+        {
             self.drive(id).await?;
         }
         if let (Action::Resume, State::Stopped, Some(driven)) = (action, state, self.driven.get_mut(&id)) {

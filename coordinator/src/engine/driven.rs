@@ -49,7 +49,12 @@ impl Driven {
             headers: history.headers,
             settings: Vec::new(),
             setting_numbers: HashMap::new(),
-            open: history.played.iter().flat_map(|played| &played.outcomes).filter(|outcome| outcome.is_none()).count(),
+            open: history
+                .played
+                .iter()
+                .flat_map(|played| &played.outcomes)
+                .filter(|outcome| outcome.is_none())
+                .count(),
             planning: None,
             target_works,
             pace: Pace::default(),
@@ -95,7 +100,10 @@ impl Driven {
     pub fn open_runs(&self, round: usize) -> impl Iterator<Item = RunId> {
         let outcomes = &self.played[round].outcomes;
         let probes = if round == 0 { self.probes() } else { Vec::new() };
-        let order = probes.clone().into_iter().chain((0..outcomes.len()).filter(move |index| !probes.contains(index)));
+        let order = probes
+            .clone()
+            .into_iter()
+            .chain((0..outcomes.len()).filter(move |index| !probes.contains(index)));
         let first = self.headers[round].first_run;
         order.filter(|&index| outcomes[index].is_none()).map(move |index| first + index as u64)
     }

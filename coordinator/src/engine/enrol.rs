@@ -12,7 +12,10 @@ const MOST_DIFFERENCES_SHOWN: usize = 12;
 
 impl Engine {
     /// The outer error ends the coordinator; the inner one is the user's to mend.
-    pub(super) async fn enrol(&mut self, campaign: Campaign) -> Result<Result<SubmitResponse, Status>, db::Error> {
+    pub(super) async fn enrol(
+        &mut self,
+        campaign: Campaign,
+    ) -> Result<Result<SubmitResponse, Status>, db::Error> {
         let definition = &campaign.definition;
         let name = &definition.name;
         let planned = match doe::planned_runs(&definition.study) {
@@ -36,7 +39,10 @@ impl Engine {
                 if definition.study.budget > stored.study.budget {
                     self.release(earlier.id).await?;
                     self.store.lock().await.extend(earlier.id, definition, planned).await?;
-                    notes.push(format!("{name}: going on with a larger budget, from {} stored runs", earlier.done));
+                    notes.push(format!(
+                        "{name}: going on with a larger budget, from {} stored runs",
+                        earlier.done
+                    ));
                 } else if earlier.state == State::Finished {
                     notes.push(format!("{name}: already finished"));
                 } else {
@@ -63,7 +69,9 @@ fn never_worked(summary: &Summary) -> bool {
 fn refusal(given: &Definition, stored: &Definition) -> Option<String> {
     let mut differences = given.differences(stored);
     match (stored.study.budget, given.study.budget) {
-        (Some(was), Some(is)) if is < was => differences.push(format!("budget was {was}, and cannot be lowered to {is}")),
+        (Some(was), Some(is)) if is < was => {
+            differences.push(format!("budget was {was}, and cannot be lowered to {is}"))
+        }
         (Some(was), None) => differences.push(format!("budget was {was}, and is now absent")),
         (None, Some(is)) => differences.push(format!("budget was absent, and is now {is}")),
         _ => {}

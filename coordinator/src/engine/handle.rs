@@ -23,7 +23,9 @@ pub enum Event {
     Look(oneshot::Sender<Snapshot>),
     Enrol(Box<Campaign>, Reply<SubmitResponse>),
     Control(String, Action, Reply<RetryResponse>),
-    Stop { dismiss_workers: bool },
+    Stop {
+        dismiss_workers: bool,
+    },
 }
 
 #[derive(Clone)]

@@ -81,7 +81,8 @@ pub async fn start(
         state_changes,
     };
     if drives == Drives::All {
-        let unfinished = engine.summaries.iter().filter(|summary| matches!(summary.state, State::Running | State::Paused));
+        let unfinished =
+            engine.summaries.iter().filter(|summary| matches!(summary.state, State::Running | State::Paused));
         for id in unfinished.map(|summary| summary.id).collect::<Vec<_>>() {
             engine.drive(id).await?;
         }

@@ -41,7 +41,12 @@ impl Engine {
         Ok(())
     }
 
-    pub(super) async fn set_state(&mut self, id: CampaignId, state: State, reason: &str) -> Result<(), db::Error> {
+    pub(super) async fn set_state(
+        &mut self,
+        id: CampaignId,
+        state: State,
+        reason: &str,
+    ) -> Result<(), db::Error> {
         if !matches!(state, State::Running | State::Paused) {
             self.release(id).await?;
         }
@@ -62,13 +67,16 @@ impl Engine {
             let reason = format!("the target failed on all of its first runs. One of them:\n{example}");
             self.set_state(id, State::Stopped, &reason).await?;
         }
-        for (&id, driven) in self.driven.iter_mut().filter(|(_, driven)| driven.open == 0 && driven.planning.is_none()) {
+        for (&id, driven) in
+            self.driven.iter_mut().filter(|(_, driven)| driven.open == 0 && driven.planning.is_none())
+        {
             let Some(events) = self.events.upgrade() else { break };
             self.counters.plans += 1;
             let version = *driven.planning.insert(self.counters.plans);
             let (definition, played) = (driven.definition.clone(), driven.played.clone());
             tokio::spawn(async move {
-                let planning = tokio::task::spawn_blocking(move || doe::next_round(&definition.study, &played));
+                let planning =
+                    tokio::task::spawn_blocking(move || doe::next_round(&definition.study, &played));
                 let plan = match planning.await {
                     Ok(plan) => plan.map_err(|error| error.to_string()),
                     Err(error) => Err(format!("planning the next round failed: {error}")),

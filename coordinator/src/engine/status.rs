@@ -55,7 +55,9 @@ impl Engine {
             CampaignActivity {
                 name: summary.name.clone(),
                 leased: self.scheduler.leased(id) as u64,
-                seconds_left: driven.pace.seconds_left(self.now(), summary.planned.saturating_sub(summary.done)),
+                seconds_left: driven
+                    .pace
+                    .seconds_left(self.now(), summary.planned.saturating_sub(summary.done)),
                 waiting: self.why_waiting(summary, driven).to_owned(),
             }
         });
@@ -79,12 +81,20 @@ impl Engine {
             let (done, waiting) = (summary.done, self.why_waiting(summary, &self.driven[&id]));
             let stands_still = summary.state != State::Running || !waiting.is_empty();
             let Some(driven) = self.driven.get_mut(&id) else { continue };
-            if stands_still { driven.pace.reset() } else { driven.pace.observe(now, done) }
-            if std::mem::replace(&mut driven.waiting, waiting) != waiting && !waiting.is_empty() && self.drives == Drives::All {
+            if stands_still {
+                driven.pace.reset()
+            } else {
+                driven.pace.observe(now, done)
+            }
+            if std::mem::replace(&mut driven.waiting, waiting) != waiting
+                && !waiting.is_empty()
+                && self.drives == Drives::All
+            {
                 tracing::info!("{}: {waiting}", driven.definition.name);
             }
         }
-        let period = if self.driven.is_empty() { Duration::from_secs_f64(Activity::REFRESH) } else { PUBLISH_EVERY };
+        let period =
+            if self.driven.is_empty() { Duration::from_secs_f64(Activity::REFRESH) } else { PUBLISH_EVERY };
         if self.counters.published.is_none_or(|published| now - published >= period) {
             self.counters.published = Some(now);
             self.journal.next.activity = Some(self.activity());

@@ -40,23 +40,39 @@ impl Engine {
             self.scheduler.leave(earlier);
             self.workers.remove(&earlier);
         }
-        let name: String = hello.name.chars().filter(|letter| !letter.is_control()).take(NAME_CHARACTERS).collect();
+        let name: String =
+            hello.name.chars().filter(|letter| !letter.is_control()).take(NAME_CHARACTERS).collect();
         if self.drives == Drives::All || !self.workers.is_empty() {
             tracing::info!("worker {name} joined, slots: {}", hello.slots);
         }
         let (briefed, warned_of) = Default::default();
         let connected_at = db::unix_time();
-        let connected =
-            Connected { name: name.into(), abilities, done: 0, connected_at, leaving: false, outbox, briefed, warned_of };
+        let connected = Connected {
+            name: name.into(),
+            abilities,
+            done: 0,
+            connected_at,
+            leaving: false,
+            outbox,
+            briefed,
+            warned_of,
+        };
         self.workers.insert(worker, connected);
         if self.turn_away_if_unfit(worker) {
             return;
         }
         let held: Vec<Try> = hello.held.iter().filter_map(|ticket| self.honour(ticket)).collect();
-        let stale: BTreeSet<Try> = self.scheduler.join(worker, abilities, &held, self.now()).into_iter().collect();
-        let revoked = hello.held.into_iter().filter(|ticket| self.honour(ticket).is_none_or(|tried| stale.contains(&tried)));
+        let stale: BTreeSet<Try> =
+            self.scheduler.join(worker, abilities, &held, self.now()).into_iter().collect();
+        let revoked = hello
+            .held
+            .into_iter()
+            .filter(|ticket| self.honour(ticket).is_none_or(|tried| stale.contains(&tried)));
         let heartbeat_millis = (self.lease / HEARTBEATS_PER_LEASE).as_millis().min(u32::MAX.into()) as u32;
-        self.letters.insert(worker, CoordinatorMessage { heartbeat_millis, revoked: revoked.collect(), ..Default::default() });
+        self.letters.insert(
+            worker,
+            CoordinatorMessage { heartbeat_millis, revoked: revoked.collect(), ..Default::default() },
+        );
     }
 
     /// The open run that a ticket names, if this database issued it.
@@ -88,7 +104,9 @@ impl Engine {
         let Some(ticket) = report.ticket else { return };
         // Even a repeated result waits its turn: the first copy may not be on disk yet.
         self.journal.next.acknowledgements.push((worker, ticket));
-        let (Some(tried), Some(id)) = (self.honour(&ticket), self.scheduler.campaign_of(ticket.run)) else { return };
+        let (Some(tried), Some(id)) = (self.honour(&ticket), self.scheduler.campaign_of(ticket.run)) else {
+            return;
+        };
         let result = read_result(report);
         let ending = match result.status {
             Status::Ok | Status::Infeasible => Ending::Answered { seconds: result.seconds },
@@ -134,7 +152,9 @@ impl Engine {
         for (&id, driven) in self.driven.iter().filter(|(_, driven)| !abilities.meet(driven.needs())) {
             let name = &driven.definition.name;
             let notice = || match driven.needs() {
-                Needs::Commands => format!("{name} runs commands; start this worker with --allow-commands to take part"),
+                Needs::Commands => {
+                    format!("{name} runs commands; start this worker with --allow-commands to take part")
+                }
                 Needs::Gasa { version } => format!(
                     "{name} uses GASA algorithm version {version} and this worker has version {}, which gives \
                      other results; install the release that the campaign was started with",
@@ -149,7 +169,9 @@ impl Engine {
                 return true;
             }
             if connected.warned_of.insert(id) {
-                let _ = connected.outbox.send(Ok(CoordinatorMessage { notices: vec![notice()], ..Default::default() }));
+                let _ = connected
+                    .outbox
+                    .send(Ok(CoordinatorMessage { notices: vec![notice()], ..Default::default() }));
             }
         }
         false
@@ -159,15 +181,23 @@ impl Engine {
         for order in self.scheduler.take_orders() {
             match order {
                 Order::Assign(worker, id, tried) => {
-                    let (Some(connected), Some(driven)) = (self.workers.get_mut(&worker), self.driven.get(&id)) else { continue };
+                    let (Some(connected), Some(driven)) =
+                        (self.workers.get_mut(&worker), self.driven.get(&id))
+                    else {
+                        continue;
+                    };
                     let letter = self.letters.entry(worker).or_default();
                     if connected.briefed.insert(id) {
-                        letter.briefs.push(Brief { campaign: id.0, target_json: json(&driven.definition.target) });
+                        letter
+                            .briefs
+                            .push(Brief { campaign: id.0, target_json: json(&driven.definition.target) });
                     }
                     letter.assignments.push(driven.assignment(tried));
                 }
                 Order::Revoke(worker, id, tried) => {
-                    let Some(ticket) = self.driven.get(&id).map(|driven| driven.ticket(tried)) else { continue };
+                    let Some(ticket) = self.driven.get(&id).map(|driven| driven.ticket(tried)) else {
+                        continue;
+                    };
                     let letter = self.letters.entry(worker).or_default();
                     letter.assignments.retain(|assignment| assignment.ticket != Some(ticket));
                     letter.revoked.push(ticket);
@@ -214,5 +244,11 @@ fn read_result(report: RunReport) -> RunResult {
         (Some(status), value) => (status, value.filter(|_| status == Status::Ok).map(|value| value + 0.0)),
     };
     detail.truncate(detail.floor_char_boundary(DETAIL_BYTES));
-    RunResult { status, value, effort: effort.filter(measured), seconds: Some(seconds).filter(measured).unwrap_or(0.0), detail }
+    RunResult {
+        status,
+        value,
+        effort: effort.filter(measured),
+        seconds: Some(seconds).filter(measured).unwrap_or(0.0),
+        detail,
+    }
 }

@@ -39,9 +39,11 @@ async fn hello(inbound: &mut Streaming<WorkerMessage>) -> Result<Hello, Status> 
     let first = tokio::time::timeout(HELLO_TIMEOUT, inbound.message()).await.unwrap_or(Ok(None))?;
     match first.and_then(|message| message.hello) {
         Some(hello) if (1..=proto::MAX_SLOTS).contains(&hello.slots) => Ok(hello),
-        Some(hello) => {
-            Err(Status::invalid_argument(format!("{} slots; a worker may have 1 to {}", hello.slots, proto::MAX_SLOTS)))
-        }
+        Some(hello) => Err(Status::invalid_argument(format!(
+            "{} slots; a worker may have 1 to {}",
+            hello.slots,
+            proto::MAX_SLOTS
+        ))),
         None => Err(Status::invalid_argument("a worker's first message must carry `hello`")),
     }
 }
@@ -51,7 +53,10 @@ impl Dispatch for Service {
     type WorkStream = UnboundedReceiverStream<Result<CoordinatorMessage, Status>>;
     type FetchFileStream = BoxStream<'static, Result<FileChunk, Status>>;
 
-    async fn work(&self, request: Request<Streaming<WorkerMessage>>) -> Result<Response<Self::WorkStream>, Status> {
+    async fn work(
+        &self,
+        request: Request<Streaming<WorkerMessage>>,
+    ) -> Result<Response<Self::WorkStream>, Status> {
         let mut inbound = request.into_inner();
         let hello = hello(&mut inbound).await?;
         let worker = WorkerId(NEXT_WORKER.fetch_add(1, Ordering::Relaxed));
@@ -67,7 +72,10 @@ impl Dispatch for Service {
         Ok(Response::new(letters.into()))
     }
 
-    async fn fetch_file(&self, request: Request<FetchFileRequest>) -> Result<Response<Self::FetchFileStream>, Status> {
+    async fn fetch_file(
+        &self,
+        request: Request<FetchFileRequest>,
+    ) -> Result<Response<Self::FetchFileStream>, Status> {
         let start = (self.files.clone(), request.into_inner().sha256, 0);
         let chunks = stream::try_unfold(start, |(files, hash, position)| async move {
             match chunk(&files, &hash, position).await? {

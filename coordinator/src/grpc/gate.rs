@@ -27,7 +27,11 @@ impl Gate {
 
     pub fn check(&self, authorization: Option<&[u8]>, needed: Access) -> Result<(), Status> {
         let Some(authorization) = authorization else {
-            return if self.anonymous >= Some(needed) { Ok(()) } else { Err(Status::unauthenticated(missing(needed))) };
+            return if self.anonymous >= Some(needed) {
+                Ok(())
+            } else {
+                Err(Status::unauthenticated(missing(needed)))
+            };
         };
         let shown = authorization.strip_prefix(b"Bearer ").unwrap_or_default();
         let is = |token: &str| bool::from(shown.ct_eq(token.as_bytes()));
@@ -37,11 +41,16 @@ impl Gate {
             Some(tokens) if is(&tokens.worker) => Err(Status::permission_denied(
                 "a worker's token cannot submit, steer or read campaigns; give the operator file with --join",
             )),
-            _ => Err(Status::unauthenticated("the token is wrong; get a fresh join file from the coordinator")),
+            _ => {
+                Err(Status::unauthenticated("the token is wrong; get a fresh join file from the coordinator"))
+            }
         }
     }
 
-    pub fn requiring(&self, needed: Access) -> impl FnMut(Request<()>) -> Result<Request<()>, Status> + Clone + use<> {
+    pub fn requiring(
+        &self,
+        needed: Access,
+    ) -> impl FnMut(Request<()>) -> Result<Request<()>, Status> + Clone + use<> {
         let gate = self.clone();
         move |request| {
             gate.check(request.metadata().get("authorization").map(|value| value.as_bytes()), needed)?;
@@ -52,7 +61,9 @@ impl Gate {
 
 fn missing(needed: Access) -> &'static str {
     match needed {
-        Access::Worker => "this coordinator needs a token; give its join file with --join FILE or ORTHOTUNE_JOIN",
+        Access::Worker => {
+            "this coordinator needs a token; give its join file with --join FILE or ORTHOTUNE_JOIN"
+        }
         Access::Operator => {
             "this needs the operator's credential; act as the user who started the coordinator, or give its \
              operator file with --join FILE"

@@ -31,7 +31,9 @@ pub async fn receive(mut parts: Streaming<SubmitRequest>) -> Result<Campaign, St
         files.entry(part.path).or_insert(empty).content.extend(part.content);
     }
     let assembly = tokio::task::spawn_blocking(move || match header {
-        Some(Part::CampaignPath(path)) => campaign::load_bundle(&path, &files, &Overrides::default()).map_err(invalid),
+        Some(Part::CampaignPath(path)) => {
+            campaign::load_bundle(&path, &files, &Overrides::default()).map_err(invalid)
+        }
         Some(Part::ResolvedDefinition(json)) => resolved(&json, files),
         _ => Err(out_of_order()),
     });
@@ -44,7 +46,9 @@ fn invalid(error: impl ToString) -> Status {
 
 fn resolved(json: &str, mut uploaded: Files) -> Result<Campaign, Status> {
     let definition: Definition = serde_json::from_str(json).map_err(|error| {
-        invalid(format!("cannot read the campaign ({error}); submit with the coordinator's release of orthotune"))
+        invalid(format!(
+            "cannot read the campaign ({error}); submit with the coordinator's release of orthotune"
+        ))
     })?;
     definition.validate().map_err(invalid)?;
     let mut files = BTreeMap::new();
@@ -52,8 +56,10 @@ fn resolved(json: &str, mut uploaded: Files) -> Result<Campaign, Status> {
         if files.contains_key(&file.hash) {
             continue;
         }
-        let whole = uploaded.remove(&file.hash).filter(|sent| runner::content_hash(&sent.content) == file.hash);
-        let sent = whole.ok_or_else(|| invalid(format!("{} did not arrive whole; submit again", file.name)))?;
+        let whole =
+            uploaded.remove(&file.hash).filter(|sent| runner::content_hash(&sent.content) == file.hash);
+        let sent =
+            whole.ok_or_else(|| invalid(format!("{} did not arrive whole; submit again", file.name)))?;
         files.insert(file.hash.clone(), sent.content);
     }
     Ok(Campaign { definition, files, notes: Vec::new() })

@@ -32,7 +32,11 @@ impl Identity {
         };
         let mend = "remove it, and hand out the new join file";
         // SAFETY: geteuid takes nothing and cannot fail.
-        ensure!(metadata.uid() == unsafe { libc::geteuid() }, "{} belongs to another user; {mend}", path.display());
+        ensure!(
+            metadata.uid() == unsafe { libc::geteuid() },
+            "{} belongs to another user; {mend}",
+            path.display()
+        );
         let content = std::fs::read(path).with_context(|| format!("cannot read {}", path.display()))?;
         serde_json::from_slice(&content).map_err(|_| anyhow!("{} is damaged; {mend}", path.display()))
     }
@@ -50,17 +54,23 @@ impl Identity {
         let chain = text::read(certificate, PEM_LIMIT_BYTES)?.text;
         // Only the certificates: the file may hold the key too, and this text goes into join files.
         let blocks = chain.match_indices("-----BEGIN CERTIFICATE-----");
-        let blocks = blocks.filter_map(|(start, _)| Some(format!("{}{END}\n", chain[start..].split_once(END)?.0)));
+        let blocks =
+            blocks.filter_map(|(start, _)| Some(format!("{}{END}\n", chain[start..].split_once(END)?.0)));
         self.certificate = blocks.collect();
         self.key = text::read(key, PEM_LIMIT_BYTES)?.text;
         self.acceptor().map(drop).with_context(|| {
-            format!("cannot use {} with {} (give a PEM certificate and its unencrypted PEM key)", certificate.display(), key.display())
+            format!(
+                "cannot use {} with {} (give a PEM certificate and its unencrypted PEM key)",
+                certificate.display(),
+                key.display()
+            )
         })
     }
 
     pub fn acceptor(&self) -> anyhow::Result<TlsAcceptor> {
         let chain = CertificateDer::pem_slice_iter(self.certificate.as_bytes()).collect::<Result<_, _>>()?;
-        let key = PrivateKeyDer::from_pem_slice(self.key.as_bytes()).map_err(|_| anyhow!("there is no key in it"))?;
+        let key = PrivateKeyDer::from_pem_slice(self.key.as_bytes())
+            .map_err(|_| anyhow!("there is no key in it"))?;
         let mut config = ServerConfig::builder_with_provider(proto::cryptography())
             .with_safe_default_protocol_versions()?
             .with_no_client_auth()
@@ -72,6 +82,9 @@ impl Identity {
 
 fn token() -> anyhow::Result<String> {
     let mut bytes = [0; 32];
-    proto::cryptography().secure_random.fill(&mut bytes).map_err(|_| anyhow!("the system gave no random bytes"))?;
+    proto::cryptography()
+        .secure_random
+        .fill(&mut bytes)
+        .map_err(|_| anyhow!("the system gave no random bytes"))?;
     Ok(hex::encode(bytes))
 }

@@ -30,14 +30,18 @@ pub fn incoming(listener: TcpListener, tls: TlsAcceptor) -> UnboundedReceiverStr
                 () = accepted.closed() => return,
                 stream = listener.accept() => stream,
             };
-            let Ok((stream, _)) = stream.inspect_err(|error| tracing::warn!("cannot accept a connection: {error}")) else {
+            let Ok((stream, _)) =
+                stream.inspect_err(|error| tracing::warn!("cannot accept a connection: {error}"))
+            else {
                 tokio::time::sleep(Duration::from_secs(1)).await;
                 continue;
             };
             let (tls, accepted) = (tls.clone(), accepted.clone());
             // Apart from the loop, so that a silent caller holds up nobody.
             tokio::spawn(async move {
-                if let Ok(Ok(connection)) = tokio::time::timeout(HANDSHAKE_TIMEOUT, greet(stream, tls, plain_allowed)).await {
+                if let Ok(Ok(connection)) =
+                    tokio::time::timeout(HANDSHAKE_TIMEOUT, greet(stream, tls, plain_allowed)).await
+                {
                     let _ = accepted.send(Ok(connection));
                 }
             });
@@ -63,7 +67,11 @@ impl tonic::transport::server::Connected for Connection {
 }
 
 impl AsyncRead for Connection {
-    fn poll_read(mut self: Pin<&mut Self>, task: &mut Context<'_>, buffer: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        task: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         self.0.as_mut().poll_read(task, buffer)
     }
 }

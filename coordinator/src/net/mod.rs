@@ -40,7 +40,9 @@ pub fn side_file(database: &Path, suffix: &str) -> PathBuf {
 
 pub async fn bind(address: &Address) -> anyhow::Result<TcpListener> {
     let listener = TcpListener::bind((address.host.as_str(), address.port)).await;
-    listener.with_context(|| format!("cannot listen on {address} (choose another address, or port 0 for any free one)"))
+    listener.with_context(|| {
+        format!("cannot listen on {address} (choose another address, or port 0 for any free one)")
+    })
 }
 
 /// Each worker needs a descriptor, and the usual soft limit is 1,024.
@@ -65,32 +67,45 @@ impl Listening {
     ) -> anyhow::Result<Listening> {
         let port = bound.port();
         let everywhere = bound.ip().is_unspecified();
-        let own = Address { host: if everywhere { proto::host_name() } else { bound.ip().to_string() }, port };
+        let own =
+            Address { host: if everywhere { proto::host_name() } else { bound.ip().to_string() }, port };
         let advertised = match &listen.advertise {
             Some(typed) => Address::parse(typed, port).map_err(anyhow::Error::msg).context("--advertise")?,
             None => own.clone(),
         };
         let join_file = listen.join_file.clone().unwrap_or_else(|| side_file(database, "join"));
         let operator_file = listen.operator_file.clone().unwrap_or_else(|| side_file(database, "operator"));
-        anyhow::ensure!(join_file != operator_file, "--join-file and --operator-file must name different files");
+        anyhow::ensure!(
+            join_file != operator_file,
+            "--join-file and --operator-file must name different files"
+        );
         let mut listening = Listening { join_file: join_file.clone(), registered: Vec::new() };
         for (access, token, file) in [
             (Access::Operator, &identity.tokens.operator, &operator_file),
             (Access::Worker, &identity.tokens.worker, &join_file),
         ] {
             let certificate = identity.certificate.clone();
-            let credential = Credential { address: advertised.to_string(), certificate, token: token.clone() };
+            let credential =
+                Credential { address: advertised.to_string(), certificate, token: token.clone() };
             for address in [&own, &advertised] {
                 match proto::registry::leave(address, access, &credential) {
                     Ok(entry) => listening.registered.push(entry),
                     Err(error) => tracing::debug!("--connect {address} will need --join: {error}"),
                 }
             }
-            let is_replaceable = !file.exists() || Credential::read(file.as_os_str()).is_ok() || file.metadata()?.len() == 0;
-            anyhow::ensure!(is_replaceable, "{} exists and is not a join file; remove it or name another", file.display());
+            let is_replaceable =
+                !file.exists() || Credential::read(file.as_os_str()).is_ok() || file.metadata()?.len() == 0;
+            anyhow::ensure!(
+                is_replaceable,
+                "{} exists and is not a join file; remove it or name another",
+                file.display()
+            );
             credential.write(file).with_context(|| format!("cannot write {}", file.display()))?;
         }
-        tracing::info!("listening on {bound}; add workers with: orthotune worker --join {}", join_file.display());
+        tracing::info!(
+            "listening on {bound}; add workers with: orthotune worker --join {}",
+            join_file.display()
+        );
         Ok(listening)
     }
 }

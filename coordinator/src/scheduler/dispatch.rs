@@ -45,7 +45,8 @@ impl Scheduler {
         self.draining = None;
         self.wake_all();
         self.dispatch(now);
-        let mut idle: Vec<WorkerId> = self.seats.keys().copied().filter(|&worker| self.has_free_slot(worker)).collect();
+        let mut idle: Vec<WorkerId> =
+            self.seats.keys().copied().filter(|&worker| self.has_free_slot(worker)).collect();
         if idle.is_empty() {
             return;
         }
@@ -65,11 +66,16 @@ impl Scheduler {
 
     fn overdue(&self, now: Duration) -> Vec<(CampaignId, RunId)> {
         let is_overdue = |run: RunId, holders: &[WorkerId]| {
-            let newest = holders.iter().map(|holder| self.seats[holder].held[&run]).max_by_key(|lease| lease.since)?;
-            let allowed = OVERDUE_FLOOR_SECONDS.max(OVERDUE_FACTOR * self.queues[&newest.campaign].mean_seconds());
+            let newest =
+                holders.iter().map(|holder| self.seats[holder].held[&run]).max_by_key(|lease| lease.since)?;
+            let allowed =
+                OVERDUE_FLOOR_SECONDS.max(OVERDUE_FACTOR * self.queues[&newest.campaign].mean_seconds());
             (now.saturating_sub(newest.since).as_secs_f64() > allowed).then_some((newest.campaign, run))
         };
-        let candidates = self.touched.iter().filter(|(run, touched)| touched.copies < MOST_COPIES && !self.is_suspect(**run));
+        let candidates = self
+            .touched
+            .iter()
+            .filter(|(run, touched)| touched.copies < MOST_COPIES && !self.is_suspect(**run));
         candidates.filter_map(|(&run, touched)| is_overdue(run, &touched.holders)).collect()
     }
 
@@ -83,7 +89,8 @@ impl Scheduler {
         self.draining.take_if(|draining| *draining == worker);
         while self.seats[&worker].isolating.is_none() {
             let seat = &self.seats[&worker];
-            let found = self.queues.iter_mut().find(|(_, queue)| queue.serves(seat) && !queue.suspects.is_empty());
+            let found =
+                self.queues.iter_mut().find(|(_, queue)| queue.serves(seat) && !queue.suspects.is_empty());
             let Some((&campaign, queue)) = found else { return false };
             if !seat.held.is_empty() {
                 return *self.draining.get_or_insert(worker) == worker;
@@ -97,7 +104,8 @@ impl Scheduler {
     }
 
     fn needs_a_holder(&self, run: RunId) -> bool {
-        self.open.campaign_of(run).is_some() && self.touched.get(&run).is_none_or(|touched| touched.holders.is_empty())
+        self.open.campaign_of(run).is_some()
+            && self.touched.get(&run).is_none_or(|touched| touched.holders.is_empty())
     }
 
     /// The campaign with the fewest runs out, and among those the one that has had the least time.
@@ -134,7 +142,8 @@ impl Scheduler {
             return;
         }
         let slots = seat.abilities.slots;
-        let held_seconds: f64 = seat.held.values().map(|lease| self.queues[&lease.campaign].mean_seconds()).sum();
+        let held_seconds: f64 =
+            seat.held.values().map(|lease| self.queues[&lease.campaign].mean_seconds()).sum();
         let mut room = RESERVE_SECONDS * slots as f64 - held_seconds;
         let mut taken = 0;
         while let Some((campaign, queue)) = self.neediest(worker) {

@@ -13,7 +13,8 @@ pub const LOSSES_BEFORE_SETTING_ASIDE: usize = 5;
 impl Scheduler {
     /// Seats a worker and renews its leases on `held`. Returns those of them that it should drop.
     pub fn join(&mut self, worker: WorkerId, abilities: Abilities, held: &[Try], now: Duration) -> Vec<Try> {
-        let seat = Seat { abilities, heard: now, held: Default::default(), congested: false, isolating: None };
+        let seat =
+            Seat { abilities, heard: now, held: Default::default(), congested: false, isolating: None };
         self.seats.insert(worker, seat);
         self.hungry.insert(worker);
         // It is back, so nothing killed it.

@@ -56,7 +56,9 @@ pub enum Order {
 
 #[derive(Clone, Copy, Debug)]
 pub enum Ending {
-    Answered { seconds: f64 },
+    Answered {
+        seconds: f64,
+    },
     /// A crash or a time-out, which another try might avoid.
     Failed,
 }
@@ -154,8 +156,17 @@ impl Scheduler {
         let served = self.queues.values().map(|queue| queue.served).max().unwrap_or_default();
         let (waiting, suspects) = Default::default();
         let (leased, answered, answered_seconds) = Default::default();
-        let queue =
-            Queue { needs, retries, paused: false, waiting, suspects, leased, answered, answered_seconds, served };
+        let queue = Queue {
+            needs,
+            retries,
+            paused: false,
+            waiting,
+            suspects,
+            leased,
+            answered,
+            answered_seconds,
+            served,
+        };
         self.queues.insert(id, queue);
     }
 
@@ -247,7 +258,9 @@ impl Scheduler {
     }
 
     fn grant(&mut self, worker: WorkerId, campaign: CampaignId, run: RunId, now: Duration) {
-        let (Some(seat), Some(queue)) = (self.seats.get_mut(&worker), self.queues.get_mut(&campaign)) else { return };
+        let (Some(seat), Some(queue)) = (self.seats.get_mut(&worker), self.queues.get_mut(&campaign)) else {
+            return;
+        };
         if seat.held.insert(run, Lease { campaign, since: now }).is_none() {
             queue.leased += 1;
             self.touched.entry(run).or_default().holders.push(worker);

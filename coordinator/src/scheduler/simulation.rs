@@ -73,8 +73,18 @@ impl World {
         let machines = (0..random.random_range(1..5u32)).map(|_| Machine::default()).collect();
         let (now, next_id, uncommitted, results, attempts, losses) = Default::default();
         let scheduler = Scheduler::new(LEASE);
-        let mut world =
-            World { random, now, next_id, natures, scheduler, machines, uncommitted, results, attempts, losses };
+        let mut world = World {
+            random,
+            now,
+            next_id,
+            natures,
+            scheduler,
+            machines,
+            uncommitted,
+            results,
+            attempts,
+            losses,
+        };
         world.restart_coordinator();
         (0..world.machines.len()).for_each(|machine| world.kill(machine));
         world
@@ -90,7 +100,10 @@ impl World {
         self.machines.iter_mut().for_each(|machine| machine.connection = None);
         self.scheduler = Scheduler::new(LEASE);
         for campaign in 0..CAMPAIGNS {
-            let (id, round) = (CampaignId(campaign as i64), campaign * RUNS_PER_CAMPAIGN..(campaign + 1) * RUNS_PER_CAMPAIGN);
+            let (id, round) = (
+                CampaignId(campaign as i64),
+                campaign * RUNS_PER_CAMPAIGN..(campaign + 1) * RUNS_PER_CAMPAIGN,
+            );
             self.scheduler.open_campaign(id, Needs::Commands, RETRIES);
             self.scheduler.add_runs(id, round.clone(), round.filter(|run| !self.results.contains_key(run)));
         }
@@ -125,7 +138,11 @@ impl World {
                 self.scheduler.leave(worker);
                 self.kill(machine);
             }
-            (6, Some(worker)) => self.machines[machine].held.pop().into_iter().for_each(|tried| self.scheduler.hand_back(worker, tried)),
+            (6, Some(worker)) => self.machines[machine]
+                .held
+                .pop()
+                .into_iter()
+                .for_each(|tried| self.scheduler.hand_back(worker, tried)),
             (7, Some(_)) => self.resend(machine),
             (8, _) => self.scheduler.set_paused(CampaignId(0), self.random.random_bool(0.5)),
             _ => {}
@@ -135,7 +152,12 @@ impl World {
     fn connect(&mut self, index: usize) {
         let worker = WorkerId(self.fresh_id());
         let machine = &mut self.machines[index];
-        let abilities = Abilities { process: machine.process, slots: machine.slots, gasa_version: 0, allows_commands: true };
+        let abilities = Abilities {
+            process: machine.process,
+            slots: machine.slots,
+            gasa_version: 0,
+            allows_commands: true,
+        };
         let finished = machine.unacknowledged.iter().map(|(tried, _)| tried);
         let held: Vec<Try> = machine.held.iter().chain(finished).copied().collect();
         let stale = self.scheduler.join(worker, abilities, &held, self.now);
@@ -153,7 +175,9 @@ impl World {
     fn deliver(&mut self, machine: usize, tried: Try, ending: Ending) {
         let Some(worker) = self.machines[machine].connection else { return };
         match (self.scheduler.finish(worker, tried, ending, self.now), ending) {
-            (Verdict::Keep, Ending::Failed) => self.uncommitted.push(Write::Result(tried.run, Stored::Failure)),
+            (Verdict::Keep, Ending::Failed) => {
+                self.uncommitted.push(Write::Result(tried.run, Stored::Failure))
+            }
             (Verdict::Keep, _) => self.uncommitted.push(Write::Result(tried.run, Stored::Answer)),
             (Verdict::Retry, _) => self.uncommitted.push(Write::Attempt(tried.run)),
             (Verdict::Ignore, _) => {}
@@ -185,9 +209,13 @@ impl World {
         for order in self.scheduler.take_orders() {
             match order {
                 Order::SetAside(_, run) => self.uncommitted.push(Write::Result(run, Stored::SetAside)),
-                Order::Assign(worker, _, tried) => self.machine_of(worker).into_iter().for_each(|machine| machine.held.push(tried)),
+                Order::Assign(worker, _, tried) => {
+                    self.machine_of(worker).into_iter().for_each(|machine| machine.held.push(tried))
+                }
                 Order::Revoke(worker, _, tried) => {
-                    self.machine_of(worker).into_iter().for_each(|machine| machine.held.retain(|&held| held != tried));
+                    self.machine_of(worker)
+                        .into_iter()
+                        .for_each(|machine| machine.held.retain(|&held| held != tried));
                 }
             }
         }
@@ -196,13 +224,18 @@ impl World {
     fn commit(&mut self) {
         for write in std::mem::take(&mut self.uncommitted) {
             match write {
-                Write::Result(run, stored) => assert_eq!(self.results.insert(run, stored), None, "run {run} stored twice"),
+                Write::Result(run, stored) => {
+                    assert_eq!(self.results.insert(run, stored), None, "run {run} stored twice")
+                }
                 Write::Attempt(run) => *self.attempts.entry(run).or_default() += 1,
                 Write::Acknowledge(worker, tried) => {
                     let durable = self.results.contains_key(&tried.run);
                     let Some(machine) = self.machine_of(worker) else { continue };
                     for (_, ending) in machine.unacknowledged.extract_if(.., |(sent, _)| *sent == tried) {
-                        assert!(durable || matches!(ending, Ending::Failed), "an answer to {tried:?} was dropped");
+                        assert!(
+                            durable || matches!(ending, Ending::Failed),
+                            "an answer to {tried:?} was dropped"
+                        );
                     }
                 }
             }
@@ -225,7 +258,11 @@ impl World {
             }
         }
         self.scheduler.silent(self.now).into_iter().for_each(|worker| self.lose(worker));
-        if self.random.random_bool(0.3) { self.scheduler.review(self.now) } else { self.scheduler.dispatch(self.now) }
+        if self.random.random_bool(0.3) {
+            self.scheduler.review(self.now)
+        } else {
+            self.scheduler.dispatch(self.now)
+        }
         self.carry_out_orders();
         if self.random.random_bool(0.6) {
             self.commit();
@@ -242,7 +279,10 @@ impl World {
                 (Nature::AlwaysFails, Some(Stored::Failure)) => attempts == RETRIES,
                 _ => false,
             };
-            assert!(as_expected, "seed {seed}: run {run} ({nature:?}) ended as {stored:?} after {attempts} retries");
+            assert!(
+                as_expected,
+                "seed {seed}: run {run} ({nature:?}) ended as {stored:?} after {attempts} retries"
+            );
         }
         let leased: usize = self.scheduler.queues.values().map(|queue| queue.leased).sum();
         assert_eq!((leased, self.scheduler.touched.len()), (0, 0), "seed {seed}: leases outlived their runs");
@@ -266,7 +306,12 @@ fn every_run_is_stored_once_under_ten_thousand_fault_schedules() {
             }
         }
         world.check_endings(seed);
-        for (_, stored) in world.natures.iter().zip(world.results.values()).filter(|(nature, _)| **nature != Nature::KillsItsWorker) {
+        for (_, stored) in world
+            .natures
+            .iter()
+            .zip(world.results.values())
+            .filter(|(nature, _)| **nature != Nature::KillsItsWorker)
+        {
             innocent += 1;
             wrongly_set_aside += u32::from(*stored == Stored::SetAside);
         }
