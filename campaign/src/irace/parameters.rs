@@ -67,8 +67,10 @@ impl Parameters {
                     "forbidden" => Section::Forbidden,
                     "global" => Section::Global,
                     _ => {
-                        return Err(file
-                            .error(line, format!("{content} is not a section; use [forbidden] or [global]")));
+                        return Err(file.error(
+                            line,
+                            format!("{content} is not a section; use [forbidden] or [global]"),
+                        ));
                     }
                 };
                 continue;

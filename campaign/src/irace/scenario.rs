@@ -189,6 +189,9 @@ fn not_an_assignment(line: usize, statement: &str) -> Error {
         (name, rest) if !name.is_empty() && rest.starts_with('"') => {
             "looks like a parameter; name the scenario file instead"
         }
+        ("", _) => {
+            "is not part of an irace scenario; if this is a campaign, write it in TOML and name it *.toml"
+        }
         _ => "is R code, which is not run; a scenario may hold only lines of key = value",
     };
     Error::at(line, format!("{} {problem}", excerpt(statement)))

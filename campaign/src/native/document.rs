@@ -155,9 +155,10 @@ impl Item {
     pub fn choice<T: Copy>(&self, choices: &[(&str, T)]) -> Result<T, Error> {
         let word = self.text()?;
         let found = choices.iter().find(|choice| text::fold(choice.0) == text::fold(word));
-        found.map(|choice| choice.1).ok_or_else(|| {
-            self.error(format!("is unknown; {}", crate::wording::nearest(word, choices.iter().map(|c| c.0))))
-        })
+        let words: Vec<&str> = choices.iter().map(|choice| choice.0).collect();
+        found
+            .map(|choice| choice.1)
+            .ok_or_else(|| self.error(format!("is unknown; use one of {}", words.join(", "))))
     }
 
     /// A single value stands for a list of one.

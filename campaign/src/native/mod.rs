@@ -22,6 +22,8 @@ use parameters::{Parameters, Receiver};
 use shipment::Shipment;
 
 const REPLICATES: u32 = 3;
+/// Each is a column.
+const MAX_WORKSHEET_REPLICATES: i64 = 1_000;
 
 pub fn read(mut source: Source, overrides: &Overrides) -> Result<Campaign, Error> {
     let root = document::parse(&source.text)?;
@@ -80,6 +82,7 @@ pub fn read_design(text: &str, overrides: &Overrides) -> Result<(Study, Layout),
             format!("{what}, and a worksheet is one plain array; give every factor just a list of levels");
         return Err(parameters.locate(Fault::in_space(part, problem)));
     }
+    top.read("replicates", |item| item.whole::<u32>(1, MAX_WORKSHEET_REPLICATES))?;
     validate::check_study(&study).map_err(|fault| parameters.locate(fault))?;
     let layout = doe::layout(&study).map_err(|error| Error::new(error.to_string()))?;
     Ok((study, layout))

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use doe::space::{Part, SpaceError};
+use doe::space::{MAX_FACTORS, Part, SpaceError};
 use doe::{Bound, Domain, Expr, Factor, Space, Value};
 
 use super::command::Placeholder;
@@ -37,6 +37,14 @@ impl<'a> Parameters<'a> {
             ));
         }
         let (factors, fixed) = (top.entries("factors")?, top.entries("fixed")?);
+        for (items, what) in [(factors, "factors"), (fixed, "fixed parameters")] {
+            if let Some(item) = items.get(MAX_FACTORS) {
+                return Err(Error::at(
+                    item.line,
+                    format!("{} {what} are over the limit of {MAX_FACTORS}", items.len()),
+                ));
+            }
+        }
         let mut parameters = Parameters { space: Space::default(), top, receiver, lines: BTreeMap::new() };
         let written: BTreeSet<&str> = factors.iter().chain(fixed).map(|item| item.key.as_str()).collect();
         for item in factors {

@@ -44,7 +44,7 @@ fn a_slip_is_named_with_its_line_and_mend() {
         ("replicates = 2", "replicates = 0", 2, "replicates = 0 is not allowed"),
         ("replicates = 2", "replicates = 20000000", 2, "over the limit"),
         ("replicates = 2", "array = \"L4\"", 2, "L9"),
-        ("replicates = 2", "array = \"L28\"", 2, "did you mean L2"),
+        ("replicates = 2", "array = \"L28\"", 2, "L27, L32"),
         ("replicates = 2", "tolerance = 5", 2, "\"1%\""),
         ("replicates = 2", "name = gasa", 2, "not valid TOML"),
         ("replicates = 2", "name = \"\"", 2, "printable characters"),

@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 use crate::{Setting, Value};
 
 pub use expr::{Expr, ExprError};
-pub use validate::{MAX_FACTORS, MAX_LEVELS, Part, SpaceError};
+pub use validate::{MAX_FACTORS, Part, SpaceError};
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Space {

@@ -1,14 +1,14 @@
 //! What makes a space usable. Every other method of [`Space`] may rely on these checks.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::expr::Kind;
 use super::{Bound, Domain, Expr, Factor, Space};
 use crate::Value;
 
+/// Of the fixed parameters too.
 pub const MAX_FACTORS: usize = 1_000;
-pub const MAX_LEVELS: usize = 1_000;
-const MAX_FIXED: usize = 1_000;
+const MAX_LEVELS: usize = 1_000;
 const MAX_FORBIDDEN: usize = 10_000;
 const MAX_DIGITS: u32 = 15;
 /// Integers and the halves between them are exact up to here.
@@ -61,13 +61,14 @@ impl Space {
         if let Some(name) = self.fixed_when.keys().find(|name| !self.fixed.contains_key(*name)) {
             return Err(fault(Part::Whole, format!("{name} has a condition but no value")));
         }
+        let kinds: BTreeMap<&str, Kind> = self.names().map(|name| (name, self.kind_of(name))).collect();
         for (part, expr, kind) in self.expressions() {
             if let Some(name) = expr.names().find(|name| !seen.contains(name)) {
                 let message = format!("`{expr}` uses {name}, which is not a parameter");
                 let known = self.names().map(str::to_owned).collect();
                 return Err(SpaceError { part, message, unknown: Some((name.to_owned(), known)) });
             }
-            expr.check(kind, &|name| self.kind_of(name))
+            expr.check(kind, &|name| kinds[name])
                 .map_err(|problem| fault(part, format!("in `{expr}`, {problem}")))?;
         }
         self.check_cycles()
@@ -99,7 +100,7 @@ impl Space {
         }
         for (count, limit, what) in [
             (self.factors.len(), MAX_FACTORS, "factors"),
-            (self.fixed.len(), MAX_FIXED, "fixed parameters"),
+            (self.fixed.len(), MAX_FACTORS, "fixed parameters"),
             (self.forbidden.len(), MAX_FORBIDDEN, "forbidden expressions"),
         ] {
             if count > limit {

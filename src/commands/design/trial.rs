@@ -1,0 +1,89 @@
+//! `design --try`: one run, made just as a worker would make it, and not stored.
+
+use std::fs::{self, Permissions};
+use std::os::unix::fs::PermissionsExt;
+use std::process::ExitCode;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use anyhow::Context;
+use campaign::Campaign;
+use doe::{Block, Setting};
+use runner::{Job, RunResult, Runner};
+use tokio::signal::unix::{SignalKind, signal};
+
+use crate::{exit, output, runtime};
+
+pub fn make(campaign: Campaign) -> anyhow::Result<ExitCode> {
+    let (definition, study) = (&campaign.definition, &campaign.definition.study);
+    let round = doe::next_round(study, &[])?.context("the campaign has no runs")?;
+    // The baseline is known to work, so its failure points at the set-up.
+    let (label, setting) = match &study.baseline {
+        Some(baseline) => ("the baseline", baseline.clone()),
+        None => ("row 1", round.entries[0].setting.clone()),
+    };
+    let block = round.blocks[0];
+    let instance = &definition.instances[block.instance as usize].name;
+    output::print(format!("\nTrying {label} on {instance} with seed {}\n", block.seed))?;
+
+    let Some(result) = runtime::block_on(until_interrupted(campaign, setting, block))? else {
+        return Ok(ExitCode::from(exit::INTERRUPTED));
+    };
+    let Some(value) = result.value else {
+        let detail: Vec<_> = result.detail.lines().map(text::printable).collect();
+        tracing::error!("the run failed ({}): {}", result.status.name(), detail.join("\n"));
+        return Ok(ExitCode::from(exit::NEGATIVE));
+    };
+    let effort = result.effort.map(|effort| format!(", effort {effort}")).unwrap_or_default();
+    output::print(format!("The run is ok: value {value}{effort}, in {:.3} s\n", result.seconds))?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// An interrupted run is waited for, so that its processes and folders are gone at the end.
+async fn until_interrupted(
+    campaign: Campaign,
+    setting: Setting,
+    block: Block,
+) -> anyhow::Result<Option<RunResult>> {
+    let cancel = Arc::new(AtomicBool::new(false));
+    for kind in [SignalKind::interrupt(), SignalKind::terminate()] {
+        let (mut signals, cancel) = (signal(kind)?, cancel.clone());
+        tokio::spawn(async move {
+            signals.recv().await;
+            cancel.store(true, Ordering::Relaxed);
+        });
+    }
+    let run = tokio::task::spawn_blocking(move || run(&campaign, &setting, block, &cancel));
+    run.await?.context("cannot prepare a temporary folder for the run")
+}
+
+fn run(
+    campaign: &Campaign,
+    setting: &Setting,
+    block: Block,
+    cancel: &AtomicBool,
+) -> std::io::Result<Option<RunResult>> {
+    let (target, instance) =
+        (&campaign.definition.target, &campaign.definition.instances[block.instance as usize]);
+    let store = tempfile::Builder::new()
+        .prefix("orthotune-try-")
+        .permissions(Permissions::from_mode(0o700))
+        .tempdir()?;
+    for file in target.files().iter().chain(&instance.file) {
+        let path = store.path().join(&file.hash);
+        if !path.exists() {
+            fs::write(&path, &campaign.files[&file.hash])?;
+            fs::set_permissions(&path, Permissions::from_mode(0o555))?;
+        }
+    }
+    let job = Job {
+        target,
+        setting,
+        setting_number: 1,
+        instance,
+        instance_number: block.instance + 1,
+        seed: block.seed,
+        store: store.path(),
+    };
+    Ok(Runner::new(&store.path().join("scratch")).run(&job, cancel))
+}
