@@ -41,7 +41,10 @@ fn draft(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Draft, Error
     if text::Table::is_workbook(bytes) {
         return sheet::instance(bytes, name, options);
     }
-    let (text, note) = text::decode_in_place(bytes)?;
+    let (text, note) = match large_json(bytes) {
+        Some(json) => (json.into(), None),
+        None => text::decode_in_place(bytes)?,
+    };
     let mut draft = if json::is_json(&text) {
         json::instance(&text, name)?
     } else if benchmark::is_sartori_buriol(&text) {
@@ -58,6 +61,12 @@ fn draft(name: &str, bytes: &[u8], options: &ReadOptions) -> Result<Draft, Error
         );
     }
     Ok(draft)
+}
+
+/// JSON needs no change of line endings, and making one would copy a travel matrix's text.
+fn large_json(bytes: &[u8]) -> Option<&str> {
+    let json = str::from_utf8(bytes).ok()?.trim_start_matches('\u{FEFF}').trim_end();
+    (json.len() > 1 << 20 && json.starts_with('{') && json.ends_with('}')).then_some(json)
 }
 
 impl Instance {

@@ -70,6 +70,19 @@ fn a_bad_travel_time_is_named_by_its_stops() {
 }
 
 #[test]
+fn positions_may_be_left_out_only_with_a_matrix() {
+    let without_y = |instance: Instance| Instance::from_json(&instance.to_json().replace("\"y\":0,", ""));
+    assert_eq!(without_y(with_short_cut()), Ok(with_short_cut()));
+    assert!(without_y(two_requests()).unwrap_err().problem.starts_with("depot.y is missing"));
+}
+
+#[test]
+fn a_large_file_from_windows_equals_the_clean_one() {
+    let padded = TWO_REQUESTS.replacen('\n', &"\r\n".repeat(1 << 19), 1);
+    assert_eq!(read(format!("\u{FEFF}{padded}"), &ReadOptions::default()), Ok(two_requests()));
+}
+
+#[test]
 fn a_selective_request_that_no_vehicle_can_serve_is_allowed() {
     assert!(Instance::from_json(&TWO_REQUESTS.replace("\"quantity\": 4", "\"quantity\": 40")).is_ok());
 }

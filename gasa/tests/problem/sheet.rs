@@ -47,6 +47,13 @@ fn degrees_and_a_speed_give_minutes() {
 }
 
 #[test]
+fn a_depot_given_longitude_first_is_noticed() {
+    let text = "pickup_lat,pickup_lon,delivery_lat,delivery_lon,quantity,price\n60,10,61,10,1,500\n";
+    let options = ReadOptions { depot: "11,60".parse().ok(), speed: Some(30.0), ..options() };
+    assert!(read(text, &options).unwrap_err().ends_with("so write 60,11"));
+}
+
+#[test]
 fn one_message_lists_every_missing_column_and_flag() {
     let error =
         read("id,pickup_lat,pickup_lon,delivery_lat,qty\na,1,1,1,1\n", &ReadOptions::default()).unwrap_err();

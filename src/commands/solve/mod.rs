@@ -69,6 +69,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
             "nit is set, so the search ends after that many generations or at the limit, whichever comes first"
         );
     }
+    if args.time_limit.is_some_and(|limit| started.elapsed() >= limit) {
+        tracing::warn!("reading the instance took the whole time limit; raise --time-limit");
+    }
     keep_best_on_interrupt();
     let options = Options {
         seed: args.seed,

@@ -25,10 +25,11 @@ impl<'a> Fields<'a> {
     /// Refuses a slip for a known field that is absent, and adds other unknown fields to `ignored`.
     pub fn allow(&self, known: &[&str], ignored: &mut BTreeSet<String>) -> Result<(), String> {
         let folded: Vec<String> = known.iter().map(|name| fold(name)).collect();
-        let is_absent = |name: &&str| !self.entries.iter().any(|(key, ..)| *key == fold(name));
+        let is_absent = |(_, folded): &(&&str, &String)| !self.entries.iter().any(|(key, ..)| key == *folded);
+        let absent: Vec<&str> = known.iter().zip(&folded).filter(is_absent).map(|(name, _)| *name).collect();
         for (_, key, _) in self.entries.iter().filter(|(key, ..)| !folded.contains(key)) {
             let field = quoted(&format!("{}{key}", self.prefix));
-            match suggest(key, known.iter().copied().filter(is_absent)) {
+            match suggest(key, absent.iter().copied()) {
                 Some(meant) => return Err(format!("unknown field {field}; did you mean {meant}?")),
                 None => ignored.insert(field),
             };

@@ -47,17 +47,17 @@ fn convert(
     if document.requests.is_none() && fields.list("routes").is_ok() {
         return Err("this is a plan; name the instance first".to_owned());
     }
-    let is_taken = |name: &str| {
-        (name == "travel" && document.travel.is_some()) || (name == "requests" && document.requests.is_some())
-    };
+    let has_matrix = document.travel.is_some();
+    let is_taken =
+        |name: &str| (name == "travel" && has_matrix) || (name == "requests" && document.requests.is_some());
     fields.allow(&INSTANCE_FIELDS.into_iter().filter(|name| !is_taken(name)).collect::<Vec<_>>(), ignored)?;
     let nodes = document.requests.ok_or("requests is missing; an instance needs a list of them")?;
-    let Place { x, y, earliest, latest, service } = place(&fields, "depot", ignored)?;
+    let Place { x, y, earliest, latest, service } = place(&fields, "depot", has_matrix, ignored)?;
     if service != 0.0 {
         return Err(format!("depot.service = {service} is not supported; add it to depot.earliest"));
     }
     let named_request = |(index, node): (usize, &Node)| {
-        request(node, ignored).map_err(|problem| {
+        request(node, has_matrix, ignored).map_err(|problem| {
             let id = Fields::of(node, "").and_then(|fields| fields.text("id")).unwrap_or_default();
             format!("{}: {problem}", label(&id, index))
         })
@@ -77,7 +77,7 @@ fn convert(
     })
 }
 
-fn request(node: &Node, ignored: &mut BTreeSet<String>) -> Result<Request, String> {
+fn request(node: &Node, has_matrix: bool, ignored: &mut BTreeSet<String>) -> Result<Request, String> {
     let fields = Fields::of(node, "")?;
     fields.allow(&REQUEST_FIELDS, ignored)?;
     Ok(Request {
@@ -87,17 +87,30 @@ fn request(node: &Node, ignored: &mut BTreeSet<String>) -> Result<Request, Strin
         last_period: fields.whole("last_period")?,
         quantity: fields.number("quantity")?,
         price: fields.number("price")?,
-        pickup: place(&fields, "pickup", ignored)?,
-        delivery: place(&fields, "delivery", ignored)?,
+        pickup: place(&fields, "pickup", has_matrix, ignored)?,
+        delivery: place(&fields, "delivery", has_matrix, ignored)?,
     })
 }
 
-fn place(parent: &Fields<'_>, name: &str, ignored: &mut BTreeSet<String>) -> Result<Place, String> {
+fn place(
+    parent: &Fields<'_>,
+    name: &str,
+    has_matrix: bool,
+    ignored: &mut BTreeSet<String>,
+) -> Result<Place, String> {
     let fields = parent.object(name)?;
     fields.allow(&PLACE_FIELDS, ignored)?;
+    // With a matrix, positions only serve the picture.
+    let coordinate = |axis| {
+        if has_matrix {
+            Ok(fields.optional(axis, Fields::number)?.unwrap_or(0.0))
+        } else {
+            fields.number(axis)
+        }
+    };
     Ok(Place {
-        x: fields.number("x")?,
-        y: fields.number("y")?,
+        x: coordinate("x")?,
+        y: coordinate("y")?,
         earliest: fields.number("earliest")?,
         latest: fields.number("latest")?,
         service: fields.optional("service", Fields::number)?.unwrap_or(0.0),

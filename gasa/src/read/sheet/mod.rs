@@ -8,7 +8,7 @@ use days::Days;
 use text::{Row, Table, fold, quoted};
 
 use super::{Coordinates, Draft, Hours, ReadOptions, clock};
-use crate::validate::label;
+use crate::validate::{MAX_PERIODS, label};
 use crate::{Depot, Error, Instance, MAX_REQUESTS, Place, Request};
 
 const WHOLE_DAY: Hours = Hours(0.0, 1440.0);
@@ -63,12 +63,29 @@ pub fn instance(bytes: &[u8], name: &str, options: &ReadOptions) -> Result<Draft
     sheet.check_time_scale(&requests)?;
     let geographic = columns.is_geographic();
     let (x, y) = if geographic { (second, first) } else { (first, second) };
+    if geographic {
+        check_depot_order(x, y, &requests)?;
+    }
     let depot = Depot { x, y, earliest: sheet.hours.0, latest: sheet.hours.1 };
     // A speed marks the times as minutes, so that the answer shows clock times too.
     let speed = options.speed.or(sheet.has_clock_times.then_some(60.0));
     let instance =
         Instance { geographic, speed, ..Instance::new(name, periods, vehicles, capacity, depot, requests) };
     Ok(Draft { instance, lines: table.rows.iter().map(|row| row.line).collect(), notes })
+}
+
+/// A depot given longitude first would only show as a week without a bid.
+fn check_depot_order(longitude: f64, latitude: f64, requests: &[Request]) -> Result<(), Error> {
+    let is_near = |x: f64, y: f64| {
+        requests.iter().any(|request| (request.pickup.x - x).abs() + (request.pickup.y - y).abs() < 5.0)
+    };
+    if is_near(latitude, longitude) && !is_near(longitude, latitude) {
+        let mend = format!("the latitude comes first, so write {longitude},{latitude}");
+        return Err(Error::new(format!(
+            "the depot at {latitude},{longitude} is far from every request; {mend}"
+        )));
+    }
+    Ok(())
 }
 
 fn unknown_format() -> Error {
@@ -120,12 +137,7 @@ impl Sheet<'_> {
             read.push((self.days.of(row, request.reserved).map_err(blame)?, request));
         }
         let last_named = read.iter().filter_map(|(days, _)| days.map(|(first, last)| first.max(last))).max();
-        let periods = self.options.periods.or(last_named).unwrap_or(1);
-        let periods = if self.options.periods.is_some() {
-            periods
-        } else {
-            periods.clamp(1, crate::validate::MAX_PERIODS)
-        };
+        let periods = self.options.periods.unwrap_or(last_named.unwrap_or(1).clamp(1, MAX_PERIODS));
         let dated = |(days, request): (Option<(u32, u32)>, Request)| {
             let (first_period, last_period) = days.unwrap_or((1, periods));
             Request { first_period, last_period, ..request }
