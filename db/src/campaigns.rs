@@ -35,18 +35,17 @@ impl Store {
                 .execute(&mut *transaction)
                 .await?
                 .last_insert_rowid();
-        sqlx::query(
-            "INSERT INTO definition_rows VALUES (?1, ?2);
-             INSERT INTO instance_rows
-             SELECT ?1, key, value ->> 'name', key >= ?3, value ->> '$.file.hash' FROM json_each(?2, '$.instances');
-             INSERT INTO file_uses SELECT ?1, value FROM json_each(?4)",
-        )
-        .bind(id)
-        .bind(serde_json::to_string(definition)?)
-        .bind(definition.study.instances)
-        .bind(serde_json::to_string(&campaign.files.keys().collect::<Vec<_>>())?)
-        .execute(&mut *transaction)
-        .await?;
+        let json = serde_json::to_string(definition)?;
+        let insert = sqlx::query("INSERT INTO definition_rows VALUES (?, ?)");
+        insert.bind(id).bind(&json).execute(&mut *transaction).await?;
+        let insert = sqlx::query(
+            "INSERT INTO instance_rows
+             SELECT ?, key, value ->> 'name', key >= ?, value ->> '$.file.hash' FROM json_each(?, '$.instances')",
+        );
+        insert.bind(id).bind(definition.study.instances).bind(&json).execute(&mut *transaction).await?;
+        let hashes = serde_json::to_string(&campaign.files.keys().collect::<Vec<_>>())?;
+        let insert = sqlx::query("INSERT INTO file_uses SELECT ?, value FROM json_each(?)");
+        insert.bind(id).bind(hashes).execute(&mut *transaction).await?;
         files::insert(&mut transaction, &campaign.files).await?;
         Ok(transaction.commit().await?)
     }
@@ -59,15 +58,12 @@ impl Store {
         planned: u64,
     ) -> Result<(), Error> {
         let mut transaction = self.begin().await?;
-        sqlx::query(
-            "UPDATE definition_rows SET definition = ?2 WHERE campaign_id = ?1;
-             UPDATE campaign_rows SET planned = ?3, state = 'running', reason = '', finished_at = NULL WHERE id = ?1",
-        )
-        .bind(id.0)
-        .bind(serde_json::to_string(definition)?)
-        .bind(planned as i64)
-        .execute(&mut *transaction)
-        .await?;
+        let update = sqlx::query("UPDATE definition_rows SET definition = ? WHERE campaign_id = ?");
+        update.bind(serde_json::to_string(definition)?).bind(id.0).execute(&mut *transaction).await?;
+        let update = sqlx::query(
+            "UPDATE campaign_rows SET planned = ?, state = 'running', reason = '', finished_at = NULL WHERE id = ?",
+        );
+        update.bind(planned as i64).bind(id.0).execute(&mut *transaction).await?;
         Ok(transaction.commit().await?)
     }
 

@@ -71,22 +71,32 @@ impl Store {
         );
         let (first_run, key): (i64, i64) =
             reserve.bind(round.runs() as i64).fetch_one(&mut *transaction).await?;
-        sqlx::query(
-            "INSERT INTO round_rows SELECT id, rounds + 1, ?2, ?3, ?4, ?5 FROM campaign_rows WHERE id = ?1;
-             INSERT INTO plan_rows VALUES (?3, ?1, ?6, ?7);
-             INSERT OR IGNORE INTO setting_rows SELECT ?1, value ->> 0, value -> 1 FROM json_each(?8);
-             UPDATE campaign_rows SET rounds = rounds + 1, phase = ?2, planned = max(planned, done + ?4) WHERE id = ?1",
-        )
-        .bind(id.0)
-        .bind(round.phase.name())
-        .bind(first_run)
-        .bind(round.runs() as i64)
-        .bind(key)
-        .bind(serde_json::to_string(&setting_numbers)?)
-        .bind(serde_json::to_string(round)?)
-        .bind(settings)
-        .execute(&mut *transaction)
-        .await?;
+        let (phase, runs) = (round.phase.name(), round.runs() as i64);
+        let statements = [
+            sqlx::query("INSERT INTO round_rows SELECT id, rounds + 1, ?, ?, ?, ? FROM campaign_rows WHERE id = ?")
+                .bind(phase)
+                .bind(first_run)
+                .bind(runs)
+                .bind(key)
+                .bind(id.0),
+            sqlx::query("INSERT INTO plan_rows VALUES (?, ?, ?, ?)")
+                .bind(first_run)
+                .bind(id.0)
+                .bind(serde_json::to_string(&setting_numbers)?)
+                .bind(serde_json::to_string(round)?),
+            sqlx::query("INSERT OR IGNORE INTO setting_rows SELECT ?, value ->> 0, value -> 1 FROM json_each(?)")
+                .bind(id.0)
+                .bind(settings),
+            sqlx::query(
+                "UPDATE campaign_rows SET rounds = rounds + 1, phase = ?, planned = max(planned, done + ?) WHERE id = ?",
+            )
+            .bind(phase)
+            .bind(runs)
+            .bind(id.0),
+        ];
+        for statement in statements {
+            statement.execute(&mut *transaction).await?;
+        }
         transaction.commit().await?;
         Ok(RoundHeader { first_run: first_run as u64, key: key as u64, setting_numbers })
     }
