@@ -6,7 +6,7 @@ mod formats;
 mod json;
 mod plot;
 mod sections;
-mod words;
+pub mod words;
 pub mod worksheet;
 
 use std::str::FromStr;

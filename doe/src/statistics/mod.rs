@@ -93,7 +93,14 @@ impl Spread {
 /// Exact when all values are equal, so that rounding never passes for an effect.
 pub(crate) fn mean(values: &[f64]) -> f64 {
     let first = values.first().copied().unwrap_or(0.0);
-    first + values.iter().map(|value| value - first).sum::<f64>() / values.len().max(1) as f64
+    let count = values.len().max(1) as f64;
+    let centred = first + values.iter().map(|value| value - first).sum::<f64>() / count;
+    // Some targets answer with the largest number as a penalty.
+    if centred.is_finite() {
+        centred
+    } else {
+        values.iter().map(|value| value / count).sum::<f64>().clamp(f64::MIN, f64::MAX)
+    }
 }
 
 pub(crate) fn squares(values: &[f64]) -> Squares {

@@ -1,7 +1,7 @@
 //! What the analysis concludes, on plain and on awkward data.
 
-use crate::doe::analysis::{Pair, Verdict, paired_gain};
-use crate::doe::{Analysis, Goal, Outcome, Pick, Scale, Setting, Study, analyse};
+use doe::analysis::{Pair, Verdict, paired_gain};
+use doe::{Analysis, Goal, Outcome, Pick, Scale, Setting, Study, analyse};
 use crate::simulator::{FAILED, Run, fill, go_on, play, setting, study, value};
 
 fn analysed(study: &Study, target: impl Fn(&Run) -> Outcome) -> Analysis {

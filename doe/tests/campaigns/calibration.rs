@@ -1,8 +1,8 @@
 //! False findings come at about the stated rate, and intervals cover the truth.
 //! With `--nocapture` each test prints the rates it measured.
 
-use crate::doe::analysis::{Gain, Response, Verdict};
-use crate::doe::{Analysis, Estimate, Goal, Outcome, Pick, Study, analyse};
+use doe::analysis::{Gain, Response, Verdict};
+use doe::{Analysis, Estimate, Goal, Outcome, Pick, Study, analyse};
 use crate::simulator::{Run, play, setting, study, value};
 
 const CAMPAIGNS: u64 = 400;

@@ -1,6 +1,6 @@
 //! Whole campaigns on simulated targets whose truth is known.
 
-use orthotune_doe as doe;
+extern crate orthotune_doe as doe;
 
 mod answers;
 mod calibration;

@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use crate::doe::{self, Bound, Domain, Expr, Phase, Pick, Played, Role, Study, analyse};
+use doe::{Bound, Domain, Expr, Phase, Pick, Played, Role, Study, analyse};
 use crate::simulator::{FAILED, Run, fill, go_on, play, setting, study, value};
 
 fn bowl(run: &Run) -> doe::Outcome {

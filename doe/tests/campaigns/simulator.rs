@@ -1,7 +1,7 @@
 //! Plays a study to its end on a function.
 
-use crate::doe::seeds::Generator;
-use crate::doe::{self, Block, Domain, Factor, Goal, Outcome, Played, Scale, Setting, Space, Study, Value};
+use doe::seeds::Generator;
+use doe::{Block, Domain, Factor, Goal, Outcome, Played, Scale, Setting, Space, Study, Value};
 
 /// Factors named a, b, c... with the levels 0, 1, 2..., to be minimized on two instances with three seeds.
 pub fn study(levels: &[i64]) -> Study {

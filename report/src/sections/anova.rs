@@ -29,8 +29,10 @@ fn finding(experiment: &Experiment, units: Units) -> String {
         Some(listed(clear.map(|(_, factor)| factor.name.clone()))).filter(|names| !names.is_empty())
     };
     let clause = |response: &Response, name: &str| {
-        let names = named(response).unwrap_or_else(|| "no factor".to_owned());
-        response.error.map(|_| format!("the {name} depends on {names}"))
+        response.error.map(|_| match named(response) {
+            Some(names) => format!("the {name} depends on {names}"),
+            None => format!("no effect on the {name} stands out from the noise"),
+        })
     };
     let clauses: Vec<String> = [clause(&experiment.sn, "S/N ratio"), clause(&experiment.mean, units.mean)]
         .into_iter()
