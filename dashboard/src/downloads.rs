@@ -1,0 +1,127 @@
+//! The files a campaign offers: its parameter file, its runs as CSV, and its report.
+
+use std::io;
+use std::sync::Arc;
+
+use axum::body::Body;
+use axum::extract::{Path, Query, State};
+use axum::http::{HeaderName, header};
+use axum::response::{Html, IntoResponse, Response};
+use campaign::{ExportFormat, Record};
+use db::browse::{Filter, Format, Order, RunSheet};
+use doe::Pick;
+use tokio::sync::{OwnedSemaphorePermit, mpsc};
+use tokio_stream::wrappers::ReceiverStream;
+
+use crate::app::App;
+use crate::pages::{Choices, Refusal};
+
+/// Each format's name, its label and its file's extension.
+pub const FORMATS: [(&str, &str, &str); 6] = [
+    ("toml", "TOML", "toml"),
+    ("json", "JSON", "json"),
+    ("yaml", "YAML", "yaml"),
+    ("env", "Variables", "env"),
+    ("args", "Arguments", "txt"),
+    ("irace", "irace", "txt"),
+];
+/// The report is one file with its styles inside, and no script.
+const REPORT_POLICY: &str = "default-src 'none'; style-src 'unsafe-inline'; frame-ancestors 'none'";
+const RUNS_PER_PAGE: usize = 500;
+
+pub async fn parameters(
+    State(app): State<Arc<App>>,
+    Path(id): Path<i64>,
+    Query(choices): Query<Vec<(String, String)>>,
+) -> Result<Response, Refusal> {
+    let choices = Choices(choices);
+    let name = choices.first("format").unwrap_or("toml");
+    let format: ExportFormat = name.parse().map_err(Refusal::bad_request)?;
+    let extension = FORMATS.iter().find(|known| known.0 == name).map_or("txt", |known| known.2);
+    let pick: Pick = choices.first("pick").unwrap_or("best").parse().map_err(Refusal::bad_request)?;
+    from_record(&app, id, move |record| {
+        let no_answer = |reason| Refusal::not_found(format!("There is no parameter file: {reason}."));
+        let text = campaign::export(record, pick, format).map_err(no_answer)?;
+        let ending = format!("{}.{extension}", pick.name());
+        Ok((attachment("text/plain", &record.definition.name, &ending), text).into_response())
+    })
+    .await
+}
+
+pub async fn report(State(app): State<Arc<App>>, Path(id): Path<i64>) -> Result<Response, Refusal> {
+    from_record(&app, id, |record| {
+        let page = report::render(record, report::Format::Html).pop().map(|file| file.content);
+        Ok(([(header::CONTENT_SECURITY_POLICY, REPORT_POLICY)], Html(page.unwrap_or_default()))
+            .into_response())
+    })
+    .await
+}
+
+async fn from_record(
+    app: &Arc<App>,
+    id: i64,
+    make: impl FnOnce(&Record) -> Result<Response, Refusal> + Send + 'static,
+) -> Result<Response, Refusal> {
+    let turn = take_turn(app)?;
+    app.read(async move |app, reader| {
+        let _turn = turn;
+        let (summary, _) = app.campaign(reader, id).await?;
+        make(&reader.record(&summary).await?)
+    })
+    .await
+}
+
+/// Streams, at the pace of the receiver.
+pub async fn runs(
+    State(app): State<Arc<App>>,
+    Path(id): Path<i64>,
+    Query(choices): Query<Vec<(String, String)>>,
+) -> Result<Response, Refusal> {
+    let turn = take_turn(&app)?;
+    let (summary, definition) = app.read(async move |app, reader| app.campaign(reader, id).await).await?;
+    let filter = Filter::new(&definition, &Choices(choices).filter()).map_err(Refusal::bad_request)?;
+    let (sender, pieces) = mpsc::channel::<io::Result<Vec<u8>>>(4);
+    let (failures, mut stopped) = (sender.clone(), app.stopped.clone());
+    tokio::spawn(async move {
+        let _turn = turn;
+        let written = app.read(async move |_, reader| {
+            let mut send = async |piece| {
+                let is_sent = tokio::select! {
+                    biased;
+                    _ = stopped.changed() => false,
+                    sent = sender.send(Ok(piece)) => sent.is_ok(),
+                };
+                is_sent.then_some(()).ok_or_else(|| Refusal::unavailable("The download was broken off."))
+            };
+            let mut cursor = reader.cursor(summary.id, filter, Order::From(0)).await?;
+            let mut rows = RunSheet::new(&definition, Format::Csv);
+            while let Some(runs) = reader.next_runs(&mut cursor, RUNS_PER_PAGE).await? {
+                runs.iter().for_each(|run| rows.push(run));
+                if let Some(piece) = rows.sheet.piece() {
+                    send(piece).await?;
+                }
+            }
+            send(rows.sheet.finish()).await
+        });
+        // An error breaks the connection, so that a partial file cannot pass for a whole one.
+        if written.await.is_err() {
+            let _ = failures.send(Err(io::ErrorKind::Other.into())).await;
+        }
+    });
+    let body = Body::from_stream(ReceiverStream::new(pieces));
+    Ok((attachment("text/csv", &summary.name, "runs.csv"), body).into_response())
+}
+
+fn take_turn(app: &App) -> Result<OwnedSemaphorePermit, Refusal> {
+    let turn = app.downloads.clone().try_acquire_owned();
+    turn.map_err(|_| Refusal::unavailable("Several downloads are under way; try again when one has ended."))
+}
+
+fn attachment(kind: &str, campaign: &str, ending: &str) -> [(HeaderName, String); 2] {
+    let words = campaign.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_');
+    let name = words.filter(|word| !word.is_empty()).chain([ending]).collect::<Vec<_>>().join("-");
+    [
+        (header::CONTENT_TYPE, format!("{kind}; charset=utf-8")),
+        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{name}\"")),
+    ]
+}

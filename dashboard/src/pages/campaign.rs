@@ -1,0 +1,149 @@
+//! One campaign: its progress, its answer and its effects so far.
+
+use std::sync::Arc;
+use std::time::Instant;
+
+use axum::extract::{Path, State};
+use axum::http::HeaderMap;
+use axum::response::Html;
+use campaign::Definition;
+use doe::Goal;
+use maud::{Markup, PreEscaped, html};
+use report::words::{counted, duration, grouped};
+use text::printable;
+
+use super::frame::{self, Refusal};
+use super::progress::{Progress, ago, span};
+use super::workers::workers;
+use crate::analysis::latest;
+use crate::app::App;
+
+/// Sent by the script, which fetches the analysis by itself and only when its version changes.
+const REFRESH_HEADER: &str = "x-refresh";
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Tab {
+    Overview,
+    Runs,
+    Failures,
+}
+
+pub async fn campaign(
+    State(app): State<Arc<App>>,
+    Path(id): Path<i64>,
+    headers: HeaderMap,
+) -> Result<Html<String>, Refusal> {
+    let started = Instant::now();
+    let read =
+        app.read(async move |app, reader| Ok((app.campaign(reader, id).await?, reader.activity().await?)));
+    let ((summary, definition), activity) = read.await?;
+    let work = started.elapsed();
+    let fragment = latest(&app, &summary).await;
+    let progress = Progress::new(&summary, activity.as_ref());
+    let content = html! {
+        (title(&progress, &definition, Tab::Overview))
+        (standing(&progress))
+        div #analysis data-source={ "/campaigns/" (id) "/analysis" } data-version=[fragment.as_ref().map(|made| &made.version)] {
+            @match &fragment {
+                _ if headers.contains_key(REFRESH_HEADER) => {}
+                Some(fragment) => (PreEscaped(&fragment.html)),
+                None => (pending()),
+            }
+        }
+        (workers(activity.as_ref()))
+    };
+    Ok(frame::live(&app, &summary.name, work, content))
+}
+
+pub async fn analysis(State(app): State<Arc<App>>, Path(id): Path<i64>) -> Result<Html<String>, Refusal> {
+    let (summary, _) = app.read(async move |app, reader| app.campaign(reader, id).await).await?;
+    let fragment = latest(&app, &summary).await;
+    Ok(Html(fragment.map_or_else(|| pending().into_string(), |fragment| fragment.html.clone())))
+}
+
+fn pending() -> Markup {
+    html! { section.card { div.empty { p { "Analysing the runs…" } } } }
+}
+
+/// The name, the facts and the tabs, above each of a campaign's pages.
+pub fn title(progress: &Progress, definition: &Definition, current: Tab) -> Markup {
+    let (summary, study) = (progress.summary, &definition.study);
+    let base = format!("/campaigns/{}", summary.id.0);
+    let tabs = [
+        (Tab::Overview, "Overview", "", None),
+        (Tab::Runs, "Runs", "/runs", Some(summary.done)),
+        (Tab::Failures, "Failures", "/runs?status=failed", Some(summary.failed)),
+    ];
+    html! {
+        div #title data-live {
+            div.title {
+                div {
+                    a.back href="/" { "Campaigns" }
+                    div.named { h1 { (printable(&summary.name)) } (progress.badge()) }
+                    ul.facts {
+                        li { @match study.goal {
+                            Goal::Maximize => "maximize",
+                            Goal::Minimize => "minimize",
+                            Goal::Nominal(target) => { "aim at " (target) }
+                        } }
+                        li { (counted(study.space.factors.len() as u64, "factor")) }
+                        li { (counted(study.instances.into(), "instance")) }
+                        @if study.test_instances > 0 { li { (counted(study.test_instances.into(), "test instance")) } }
+                        @if let Some(budget) = study.budget { li { "budget of " (grouped(budget)) } }
+                        li { "seed " (study.seed) }
+                    }
+                }
+                div.controls {
+                    a.button href={ (base) "/report" } { "Full report" }
+                    a.button href={ (base) "/runs.csv" } { "All runs as CSV" }
+                }
+            }
+            nav.tabs aria-label="Campaign" {
+                @for (tab, label, path, count) in tabs {
+                    a href={ (base) (path) } aria-current=[(tab == current).then_some("page")] {
+                        (label)
+                        @if let Some(count) = count { span.count.bad[tab == Tab::Failures && count > 0] { (grouped(count)) } }
+                    }
+                }
+            }
+        }
+    }
+}
+
+fn standing(progress: &Progress) -> Markup {
+    let summary = progress.summary;
+    let tile = |label: &str, value: &str, note: Markup| html! { div { dt { (label) } dd { (value) } dd.aside { (note) } } };
+    let share_failed = doe::analysis::percent(summary.failed as f64 / summary.done.max(1) as f64);
+    html! {
+        section.card #progress data-live {
+            div.heading {
+                h2 { "Progress" }
+                span.aside {
+                    @if summary.finished_at.is_some() { (counted(summary.rounds.into(), "round")) }
+                    @else if summary.rounds > 0 { (summary.phase) ", round " (summary.rounds) }
+                    @else { "planning" }
+                    " · " (progress.percent()) "%"
+                }
+            }
+            (progress.bar())
+            @if let Some(reason) = progress.hindrance() {
+                p.notice { @for line in reason.lines() { (printable(line)) "\n" } }
+            }
+            dl.tiles {
+                (tile("Runs done", &grouped(summary.done), html! {
+                    "of " (grouped(summary.planned))
+                    @if let Some(driven) = progress.driven.filter(|driven| driven.leased > 0) { " · " (grouped(driven.leased)) " under way" }
+                }))
+                @if let Some(finished) = summary.finished_at {
+                    (tile("Took", &span(finished - summary.created_at), html! { "finished " (ago(finished)) }))
+                } @else {
+                    (tile("Time left", progress.time_left().as_deref().unwrap_or("–"), html! { "started " (ago(summary.created_at)) }))
+                }
+                (tile("Failed", &grouped(summary.failed), html! { (share_failed) " of the runs" }))
+                (tile("Run time", &duration(summary.target_seconds), html! {
+                    (duration(summary.target_seconds / summary.done.max(1) as f64)) " a run"
+                }))
+            }
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! The workers that the coordinator last told the database about.
+
+use db::Activity;
+use maud::{Markup, html};
+use report::words::{counted, grouped};
+use text::printable;
+
+use super::progress::ago;
+
+const LISTED: usize = 100;
+
+pub fn workers(activity: Option<&Activity>) -> Markup {
+    let workers = activity.map_or(&[][..], |activity| &activity.workers);
+    let slots: u64 = workers.iter().map(|worker| u64::from(worker.slots)).sum();
+    let busy: u64 = workers.iter().map(|worker| u64::from(worker.running.min(worker.slots))).sum();
+    html! {
+        section.card #workers data-live {
+            div.heading {
+                h2 { "Workers" }
+                span.aside {
+                    @if activity.is_none() { "No coordinator is at work on this database" }
+                    @else if workers.is_empty() { "None is connected" }
+                    @else { (grouped(workers.len() as u64)) " connected · " (grouped(busy)) " of " (counted(slots, "slot")) " busy" }
+                }
+            }
+            @if !workers.is_empty() {
+                div.scroll tabindex="0" { table {
+                    thead { tr {
+                        th { "Name" } th { "Slots busy" } th.number { "Runs done" } th.roomy { "Takes" }
+                        th.number.roomy { "Joined" }
+                    } }
+                    tbody { @for worker in workers.iter().take(LISTED) {
+                        @let busy = worker.running.min(worker.slots);
+                        tr {
+                            td.name title=(worker.name) { (printable(&worker.name)) }
+                            td { progress.slots max=(worker.slots.max(1)) value=(busy) {} (busy) " of " (worker.slots) }
+                            td.number { (grouped(worker.done)) }
+                            td.muted.roomy { @if worker.allows_commands { "GASA and commands" } @else { "GASA only" } }
+                            td.number.muted.roomy { (ago(worker.connected_at)) }
+                        }
+                    } }
+                } }
+            }
+            @if workers.len() > LISTED {
+                p.aside { "And " (grouped((workers.len() - LISTED) as u64)) " more; " code { "orthotune workers" } " lists all." }
+            }
+        }
+    }
+}
