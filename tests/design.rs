@@ -19,7 +19,7 @@ fn design_shows_the_array_and_the_runs_and_runs_nothing() {
     let lab = Lab::new();
     command_campaign(&lab, &format!("touch '{}'", lab.path("ran").display()));
     let shown = lab.ok(&["design", "c.toml"]);
-    assert!(shown.contains("Array: L9") && shown.contains("dummy"), "{shown}");
+    assert!(shown.contains("Array: L6") && shown.contains("6    9  2\n"), "{shown}");
     assert!(shown.contains("6 rows x 1 instance x 3 replicates = 18"), "{shown}");
     assert!(!lab.path("ran").exists() && !lab.path("orthotune.db").exists());
 }
@@ -29,6 +29,19 @@ fn a_budget_on_the_command_line_turns_the_array_into_a_search() {
     let lab = Lab::new();
     command_campaign(&lab, "");
     assert!(lab.ok(&["design", "c.toml", "--budget", "120"]).contains("at most 120 in all"));
+}
+
+#[test]
+fn a_scenario_without_its_instances_is_shown_but_not_run() {
+    let lab = Lab::new();
+    lab.write("scenario.txt", "maxExperiments = 100\ntrainInstancesDir = 'data'");
+    lab.write("parameters.txt", "rho \"--rho \" r (0, 1)");
+    lab.write_script("target-runner", "#!/bin/sh\necho 1");
+    let lack = "scenario.txt:2: trainInstancesDir = 'data' is not a folder";
+    let shown = lab.run(&["design", "scenario.txt"]);
+    assert!(shown.code == Some(0) && shown.stdout.contains("rho") && shown.stderr.contains(lack));
+    assert!(lab.refused(&["design", "scenario.txt", "--try"]).contains(lack));
+    assert!(lab.refused(&["run", "scenario.txt"]).contains(lack));
 }
 
 #[test]

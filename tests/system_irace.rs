@@ -45,44 +45,36 @@ fn files_below(folder: &Path) -> Vec<PathBuf> {
 fn every_example_scenario_is_read_or_refused_by_name_and_line() {
     let lab = Lab::new();
     let examples = PathBuf::from(r(&lab.path(""), "cat(system.file('examples', package = 'irace'))"));
-    let mut outcomes = Vec::new();
+    let mut scenarios = Vec::new();
     for path in files_below(&examples) {
         let name = path.strip_prefix(&examples).unwrap().to_str().unwrap().to_owned();
         fs::copy(&path, lab.write(&name, "")).unwrap();
-        outcomes.extend(name.ends_with("/scenario.txt").then_some(name));
+        scenarios.extend(name.ends_with("/scenario.txt").then_some(name));
     }
-    outcomes.sort();
+    scenarios.sort();
     let expected = [
-        ("Spear", Some("trainInstancesDir")),
-        ("acotsp", Some("execDir")),
-        ("matlab", Some("require(matlabr")),
-        ("moaco", Some("targetEvaluator")),
-        ("target-runner-python/trivial", None),
+        ("Spear", Ok("sp.clause.inversion")),
+        ("acotsp", Ok("Forbidden: (alpha == 0.0) & (beta == 0.0)")),
+        ("matlab", Err("require(matlabr")),
+        ("moaco", Err("targetEvaluator")),
+        ("target-runner-python/trivial", Ok("200 to 300 (integer)")),
     ];
-    assert_eq!(outcomes, expected.map(|(folder, _)| format!("{folder}/scenario.txt")));
-    for (scenario, (_, refusal)) in outcomes.iter().zip(expected) {
-        let Some(word) = refusal else {
-            assert!(lab.ok(&["design", scenario, "--try"]).contains("The run is ok"));
-            continue;
-        };
-        let line = 1 + lab.read(scenario).lines().position(|line| line.starts_with(word)).unwrap();
-        let error = lab.refused(&["design", scenario]);
-        assert!(error.contains(&format!("{scenario}:{line}: {word}")), "{error}");
+    assert_eq!(scenarios, expected.map(|(folder, _)| format!("{folder}/scenario.txt")));
+    for (scenario, (_, outcome)) in scenarios.iter().zip(expected) {
+        match outcome {
+            Ok(shown) => assert!(lab.ok(&["design", scenario]).contains(shown), "{scenario}"),
+            Err(word) => {
+                let line = 1 + lab.read(scenario).lines().position(|line| line.starts_with(word)).unwrap();
+                let error = lab.refused(&["design", scenario]);
+                assert!(error.contains(&format!("{scenario}:{line}: {word}")), "{error}");
+            }
+        }
     }
+    assert!(lab.ok(&["design", "target-runner-python/trivial", "--try"]).contains("The run is ok"));
 
-    // Two lack only the folders that their READMEs tell the user to supply.
-    let folders = [
-        "Spear/SWV-scrambled-first302",
-        "Spear/SWV-scrambled-last302",
-        "acotsp/Instances",
-        "acotsp/acotsp-arena",
-    ];
-    folders.iter().for_each(|folder| drop(lab.write(&format!("{folder}/one"), "")));
-    assert!(lab.ok(&["design", "acotsp/scenario.txt"]).contains("Forbidden: (alpha == 0.0) & (beta == 0.0)"));
-    assert!(lab.ok(&["design", "Spear/scenario.txt"]).contains("sp.clause.inversion"));
+    // The parameter files that no readable scenario names.
     lab.write("Spear/mixed.txt", lab.read("Spear/scenario.txt").replace("-cat.txt", "-mixed.txt"));
     assert!(lab.ok(&["design", "Spear/mixed.txt"]).contains("0.25 to 4"));
-    lab.write("moaco/Instances/one", "");
     lab.write("moaco/plain.txt", "maxExperiments = 500\ndigits = 2");
     assert!(lab.ok(&["design", "moaco/plain.txt"]).contains("\" \", --q0"));
 }

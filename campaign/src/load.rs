@@ -23,12 +23,25 @@ pub(crate) struct Source<'a> {
     pub stem: String,
     pub text: String,
     pub notes: Vec<String>,
+    /// The campaign is only to be looked at, never run.
+    is_preview: bool,
 }
 
 /// Reads a TOML campaign or an irace scenario, or the one in a folder.
 pub fn load(path: &Path, overrides: &Overrides) -> Result<Campaign, Error> {
+    read_file(path, overrides, false)
+}
+
+/// The [`outline`](crate::outline) of a campaign, and the notes on it. An irace scenario can be looked at
+/// before its `execDir` and its folders of instances exist.
+pub fn preview(path: &Path, overrides: &Overrides) -> Result<(String, Vec<String>), Error> {
+    let campaign = read_file(path, overrides, true)?;
+    Ok((outline::outline(&campaign.definition)?, campaign.notes))
+}
+
+fn read_file(path: &Path, overrides: &Overrides, is_preview: bool) -> Result<Campaign, Error> {
     let path = file_at(path)?;
-    let source = Source::on_disk(&path)?;
+    let source = Source { is_preview, ..Source::on_disk(&path)? };
     let read = if is_toml(&path, &source.text) { native::read } else { irace::read };
     read(source, overrides).map_err(|error| error.in_file(path.display()))
 }
@@ -101,7 +114,17 @@ impl<'a> Source<'a> {
             stem: Path::new(shown).file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             text: decoded.text,
             notes: decoded.note.map(|note| format!("{shown}: {note}")).into_iter().collect(),
+            is_preview: false,
         }
+    }
+
+    /// An error about what only a run needs, which a preview turns into a note.
+    pub fn lacks(&mut self, error: Error) -> Result<(), Error> {
+        if !self.is_preview {
+            return Err(error);
+        }
+        self.notes.push(format!("not ready to run: {}", error.in_file(&self.shown)));
+        Ok(())
     }
 
     pub fn note(&mut self, line: usize, note: impl std::fmt::Display) {

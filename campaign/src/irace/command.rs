@@ -9,6 +9,7 @@ use super::parameters::Parameters;
 use super::scenario::Scenario;
 use crate::Error;
 use crate::folder::{Entry, Folder, tidy};
+use crate::load::Source;
 use crate::wording::nearest;
 
 /// In the order in which irace passes them by default.
@@ -16,15 +17,15 @@ pub const PLACEHOLDERS: [&str; 6] =
     ["configurationID", "instanceID", "seed", "instance", "bound", "targetRunnerArgs"];
 const RUNNER: &str = "{targetRunner}";
 
-pub fn target(scenario: &Scenario, parameters: &Parameters, folder: &Folder) -> Result<Target, Error> {
+pub fn target(scenario: &Scenario, parameters: &Parameters, source: &mut Source) -> Result<Target, Error> {
     let positive = |key| match scenario.number(key)? {
         Some(number) if number < 0.0 => Err(scenario.error(key, "is negative; use seconds, or 0 for none")),
         number => Ok(number.filter(|number| *number > 0.0)),
     };
-    let command = command(scenario, folder)?;
+    let command = command(scenario, &source.folder)?;
     let exec_dir = scenario.path("execDir")?.unwrap_or(".".to_owned());
-    if folder.entry(&exec_dir) != Some(Entry::Folder) {
-        return Err(scenario.missing("execDir", &exec_dir, "folder"));
+    if source.folder.entry(&exec_dir) != Some(Entry::Folder) {
+        source.lacks(scenario.missing("execDir", &exec_dir, "folder"))?;
     }
     Ok(Target::Command(Box::new(CommandTarget {
         command,
@@ -37,7 +38,7 @@ pub fn target(scenario: &Scenario, parameters: &Parameters, folder: &Folder) -> 
         timeout_seconds: positive("targetRunnerTimeout")?,
         memory_bytes: None,
         irace: Some(Irace {
-            exec_dir: absolute(folder, &exec_dir),
+            exec_dir: absolute(&source.folder, &exec_dir),
             switches: parameters.switches.clone(),
             bound: positive("boundMax")?,
         }),

@@ -39,7 +39,14 @@ fn read(
     let (named, usual) = (scenario.path(folder_key)?, usual.filter(|_| scenario.line(folder_key).is_none()));
     let Some(list) = scenario.file(list_key, None, source)? else {
         let Some(folder) = named.as_deref().or(usual) else { return Ok(Vec::new()) };
-        return in_folder(scenario, folder_key, folder, source);
+        return in_folder(scenario, folder_key, folder, source).or_else(|error| {
+            source.lacks(error)?;
+            Ok(vec![InstanceRef {
+                name: format!("(a stand-in for those in {folder})"),
+                file: None,
+                words: Vec::new(),
+            }])
+        });
     };
     let lines: Vec<&str> =
         list.lines().filter_map(|(_, line)| line.split('#').next()).take(MAX_INSTANCES + 1).collect();

@@ -29,7 +29,7 @@ pub fn read(mut source: Source, overrides: &Overrides) -> Result<Campaign, Error
     let (budget_key, budget) = budget(&scenario, overrides, &mut source)?;
     let parameters = Parameters::read(&scenario, &mut source)?;
     let starting = configurations::read(&scenario, &parameters.space, &mut source)?;
-    let target = command::target(&scenario, &parameters, &source.folder)?;
+    let target = command::target(&scenario, &parameters, &mut source)?;
     let mut instances = instances::training(&scenario, &mut source)?;
     let training = instances.len();
     instances.extend(instances::test(&scenario, &mut source)?);

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::os::unix::fs::symlink;
 
 use doe::{Goal, Value};
-use orthotune_campaign::{Campaign, limits};
+use orthotune_campaign::Campaign;
 use runner::Measure;
 
 use crate::{Desk, command_of, instance_names};
@@ -164,9 +164,9 @@ fn a_baseline_takes_the_types_of_the_factors_and_drops_inactive_values() {
 fn files_over_the_limits_are_refused_unread() {
     let desk = desk();
     let sparse = |name: &str, bytes| File::create(desk.path(name)).unwrap().set_len(bytes).unwrap();
-    sparse("data/x.cnf", limits::MAX_FILE_BYTES + 1);
+    sparse("data/x.cnf", (256 << 20) + 1);
     desk.assert_refused("c.toml", "c.toml", CAMPAIGN, &["c.toml:1: ", "x.cnf", "256 MiB"]);
-    (0..9).for_each(|index| sparse(&format!("data/{index}.cnf"), limits::MAX_FILE_BYTES));
+    (0..9).for_each(|index| sparse(&format!("data/{index}.cnf"), 256 << 20));
     desk.assert_refused("c.toml", "c.toml", CAMPAIGN, &["c.toml:1: ", "2 GiB"]);
 }
 

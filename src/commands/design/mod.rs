@@ -2,7 +2,7 @@
 
 mod trial;
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
 use campaign::Overrides;
@@ -35,14 +35,20 @@ pub struct Args {
 
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let overrides = Overrides { seed: args.seed, budget: args.budget, name: None };
-    if args.csv {
-        let (worksheet, notes) = campaign::worksheet(&args.campaign, &overrides)?;
-        notes.iter().for_each(|note| tracing::info!("{note}"));
-        output::emit(args.output.as_deref(), worksheet)?;
-        return Ok(ExitCode::SUCCESS);
+    if args.trial {
+        let campaign = campaign::load(&args.campaign, &overrides)?;
+        show(None, campaign::outline(&campaign.definition)?, &campaign.notes)?;
+        return trial::make(campaign);
     }
-    let campaign = campaign::load(&args.campaign, &overrides)?;
-    campaign.notes.iter().for_each(|note| tracing::info!("{note}"));
-    output::emit(args.output.as_deref(), campaign::outline(&campaign.definition)?)?;
-    if args.trial { trial::make(campaign) } else { Ok(ExitCode::SUCCESS) }
+    let describe = if args.csv { campaign::worksheet } else { campaign::preview };
+    let (text, notes) = describe(&args.campaign, &overrides)?;
+    show(args.output.as_deref(), text, &notes)?;
+    Ok(ExitCode::SUCCESS)
+}
+
+/// The notes come last, where a long array cannot push them off the screen.
+fn show(file: Option<&Path>, text: String, notes: &[String]) -> anyhow::Result<()> {
+    output::emit(file, text)?;
+    notes.iter().for_each(|note| tracing::info!("{note}"));
+    Ok(())
 }

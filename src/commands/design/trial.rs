@@ -24,7 +24,8 @@ pub fn make(campaign: Campaign) -> anyhow::Result<ExitCode> {
     };
     let block = round.blocks[0];
     let instance = &definition.instances[block.instance as usize].name;
-    output::print(format!("\nTrying {label} on {instance} with seed {}\n", block.seed))?;
+    let switches = runner::shell_line(&definition.target.switches(&setting));
+    output::print(format!("\nTrying {label} on {instance} with seed {}:\n  {switches}\n", block.seed))?;
 
     let Some(result) = runtime::block_on(until_interrupted(campaign, setting, block))? else {
         return Ok(ExitCode::from(exit::INTERRUPTED));
