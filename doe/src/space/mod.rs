@@ -180,7 +180,8 @@ impl<F: FnMut(usize, &Setting) -> Option<Value>> Builder<'_, F> {
 
     fn settle_names(&mut self, expr: &Expr) {
         for name in expr.names() {
-            if let Some(index) = self.space.index_of(name) {
+            let is_settled = self.setting.contains_key(name) && !self.space.fixed_when.contains_key(name);
+            if !is_settled && let Some(index) = self.space.index_of(name) {
                 self.settle(index);
             }
         }
