@@ -42,7 +42,11 @@ impl Parameters {
             parameters.add_file(&file)?;
         }
         if let Some(file) = scenario.file("forbiddenFile", None, source)? {
-            for (line, rule) in statements(&file.text) {
+            let rules = statements(&file.text);
+            if rules.is_empty() {
+                source.notes.push(format!("{} has no expression, so it forbids nothing", file.shown));
+            }
+            for (line, rule) in rules {
                 parameters.forbid(&file, line, &rule).map_err(|problem| file.error(line, problem))?;
             }
         }

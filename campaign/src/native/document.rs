@@ -146,6 +146,7 @@ impl Item {
         };
         let fitting = number.filter(|number| (least..=most).contains(number));
         fitting.and_then(|number| T::try_from(number).ok()).ok_or_else(|| match most {
+            _ if self.text().is_ok() => self.error("is text; write a whole number, without quotes"),
             i64::MAX => self.error(format!("is not allowed; use a whole number from {least} up")),
             _ => self.error(format!("is not allowed; use a whole number from {least} to {most}")),
         })
