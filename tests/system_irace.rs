@@ -123,16 +123,13 @@ fn irace_accepts_every_setting_that_we_ran_and_passes_the_same_arguments() {
     let lab = tuned_scenario();
     let ours = take_calls(&lab);
     let names: Vec<&str> = PARAMETERS.lines().filter_map(|line| line.split(' ').next()).skip(1).collect();
-    let runs = lab.json(&["runs", "--format", "json"]);
-    let row = |run: &serde_json::Value| {
-        let cell = |name: &&str| match &run[*name] {
-            serde_json::Value::Null if *name == "late" && run["noise"] == "5" => "on".to_owned(),
-            serde_json::Value::Null => "NA".to_owned(),
-            value => value.to_string(),
-        };
+    let row = |json: &String| {
+        let setting: serde_json::Value = serde_json::from_str(json).unwrap();
+        let cell = |name: &&str| setting.get(name).map_or("NA".to_owned(), ToString::to_string);
         names.iter().map(cell).collect::<Vec<_>>().join(" ") + "\n"
     };
-    let rows: BTreeSet<String> = runs.as_array().unwrap().iter().map(row).collect();
+    let rows: BTreeSet<String> =
+        lab.sql("orthotune.db", "SELECT setting FROM results").iter().map(row).collect();
     assert!(rows.len() > 50, "{rows:?}");
     assert_eq!(irace_runs(&lab, &format!("{}\n{}", names.join(" "), String::from_iter(rows))), ours);
 }
