@@ -6,7 +6,7 @@ use std::process::Command;
 
 use support::Lab;
 
-const CAMPAIGN: &str = r#"[target]
+const CAMPAIGN: &str = r##"[target]
 command = ["echo", "{n}"]
 [factors]
 n = [1e-7, 3.0]
@@ -17,7 +17,7 @@ on = "no"
 null = 1e22
 empty = ""
 flag = false
-"#;
+"##;
 
 #[test]
 #[ignore = "needs python3 with PyYAML"]
