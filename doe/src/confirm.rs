@@ -6,8 +6,9 @@ use crate::score::Scoring;
 use crate::statistics::{first_highest, mean};
 use crate::{Entry, Error, Played, Role, Setting, Study};
 
-/// Economical candidates aim at this part of the tolerance, which leaves room to confirm them.
-const AIM: f64 = 0.7;
+/// Economical candidates aim at these parts of the tolerance, which leaves room to confirm them.
+const BOLD: f64 = 0.7;
+const SAFE: f64 = 0.35;
 /// A step must save this much effort, as a logarithm, to be worth any loss.
 const LEAST_SAVING: f64 = 0.01;
 
@@ -60,16 +61,17 @@ pub(crate) fn finalists(study: &Study, array: &Played) -> Result<Vec<Entry>, Err
     }
 
     if let Some(efforts) = experiment.rows.iter().map(|row| row.effort).collect::<Option<Vec<f64>>>() {
-        let is_near = |best: f64, cost: f64| cost <= best + AIM * study.tolerance * scoring.whole(best);
+        let is_near =
+            |aim: f64, best: f64, cost: f64| cost <= best + aim * study.tolerance * scoring.whole(best);
         // Efforts multiply, so their logarithms add.
         let least = efforts.iter().fold(f64::MIN_POSITIVE, |least, effort| least.max(effort * 1e-6));
         let thrift = merits(efforts.iter().map(|effort| -libm::log(effort.max(least))).collect());
         let cheap = [
             by_sn.economise(&experiment.optimum, &thrift, |a, b| {
-                is_near(scoring.typical_cost(a), scoring.typical_cost(b))
+                is_near(BOLD, scoring.typical_cost(a), scoring.typical_cost(b))
             }),
-            by_mean.economise(&mean_optimum, &thrift, |a, b| is_near(-a, -b)),
-            cheap_row(&experiment, &efforts, |best, row| is_near(costs[best], costs[row]))
+            by_mean.economise(&mean_optimum, &thrift, |a, b| is_near(SAFE, -a, -b)),
+            cheap_row(&experiment, &efforts, |best, row| is_near(BOLD, costs[best], costs[row]))
                 .map(|row| rows[row].clone()),
         ];
         cheap.iter().flatten().for_each(|levels| add(levels, Role::Economical));

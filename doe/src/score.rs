@@ -5,8 +5,9 @@ use crate::{Error, Goal, Played, Scale, Study};
 
 /// The least floor under a deviation, which caps the relative S/N ratio at 80 dB.
 pub const FLOOR: f64 = 1e-4;
-/// An array's floor is this part of its median deviation. The best row's deviation is near zero by
-/// definition; with a lower floor its S/N ratio would be an outlier that decides every main effect.
+/// An array's floor is this part of the median deviation of the runs that missed the best. The best
+/// row's deviation is near zero by definition; with a lower floor its S/N ratio would be an outlier
+/// that decides every main effect.
 const FLOOR_SHARE: f64 = 0.25;
 /// A best value is near zero when the typical run lies this many times its size away from it.
 const NEAR_ZERO: f64 = 10.0;
@@ -47,8 +48,8 @@ impl Scoring {
     pub fn of_array(study: &Study, array: &Played) -> Result<Self, Error> {
         let played = std::slice::from_ref(array);
         let mut scoring = Scoring::new(study, played)?;
-        let costs: Vec<f64> =
-            finished(played).map(|(instance, value)| scoring.cost(instance, Some(value))).collect();
+        let costs = finished(played).map(|(instance, value)| scoring.cost(instance, Some(value)));
+        let costs: Vec<f64> = costs.filter(|&cost| cost > scoring.floor).collect();
         if scoring.has_floor() && !costs.is_empty() {
             // One digit, so that a report can state it exactly.
             let rounded = format!("{:.0e}", FLOOR_SHARE * median(costs)).parse().unwrap_or(0.0);

@@ -17,8 +17,8 @@ pub struct Section {
 }
 
 pub enum Block {
-    /// The finding, in a sentence.
-    Lead(String, Tone),
+    /// The finding, in a sentence or two.
+    Lead(Vec<String>, Tone),
     Text(String),
     /// Numbers that the text also gives, for formats that can make them stand out.
     Tiles(Vec<Tile>),

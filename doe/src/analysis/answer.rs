@@ -69,7 +69,7 @@ pub fn percent(fraction: f64) -> String {
         10.0.. => format!("{value:.1}%"),
         0.1.. => format!("{value:.2}%"),
         0.01.. => format!("{value:.3}%"),
-        _ => format!("{value:.5}%"),
+        _ => format!("{value:.4}%"),
     }
 }
 
@@ -160,8 +160,9 @@ pub(super) fn economical(study: &Study, confirmation: &Confirmation) -> Option<A
             _ => "is on average no worse than the best".to_owned(),
         };
         let saving = confirmation.saving().map_or(String::new(), |saving| percent(saving) + " ");
+        let which = if Some(entry) == confirmation.baseline { ", which is the baseline," } else { "" };
         format!(
-            "The economical setting takes {saving}less effort and {quality}, confirmed within the tolerance of {tolerance}."
+            "The economical setting{which} takes {saving}less effort and {quality}, confirmed within the tolerance of {tolerance}."
         )
     };
     Some(Answer { setting: contender.setting.clone(), summary })

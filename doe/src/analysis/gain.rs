@@ -5,14 +5,19 @@ use crate::score::Scoring;
 use crate::statistics::{self, Estimate, Spread, Table};
 use crate::{Goal, Study};
 
+/// From fewer test instances, an interval for new ones is too wide to say anything.
+const FEWEST_FOR_FORECAST: usize = 4;
+
 #[derive(Clone, Debug, PartialEq)]
 pub struct Gain {
     /// On the instances that were run. Its interval allows for the seeds' noise.
     pub overall: Estimate,
     /// With each instance as one observation, so it allows for their differences too.
     pub across_instances: Estimate,
-    /// On the test instances alone, each as one observation if there are several.
+    /// As `overall`, on the test instances alone.
     pub on_test: Option<Estimate>,
+    /// On new instances like the test instances, each of which is one observation.
+    pub forecast: Option<Estimate>,
     /// The instances on which it is ahead, and behind.
     pub wins: usize,
     pub losses: usize,
@@ -64,9 +69,11 @@ impl Gain {
         };
         let test = grid.on(|instance| instance >= study.instances);
         let on_test = (test.blocks() > 0).then(|| gain_on(&test));
-        let on_test =
-            on_test.map(|gain| if gain.instances > 1 { gain.across_instances } else { gain.overall });
-        Gain { on_test, ..gain_on(grid) }
+        let forecast = on_test
+            .as_ref()
+            .filter(|gain| gain.instances >= FEWEST_FOR_FORECAST)
+            .map(|gain| gain.across_instances);
+        Gain { on_test: on_test.map(|gain| gain.overall), forecast, ..gain_on(grid) }
     }
 }
 
@@ -88,6 +95,7 @@ impl Comparison {
             ),
             across_instances: estimate(statistics::mean(&means), statistics::spread(&means)),
             on_test: None,
+            forecast: None,
             wins: means.iter().filter(|&&mean| mean > 0.0).count(),
             losses: means.iter().filter(|&&mean| mean < 0.0).count(),
             instances: means.len(),

@@ -38,7 +38,7 @@ pub struct Source {
     pub share: Option<f64>,
     pub f: Option<f64>,
     pub p: Option<f64>,
-    /// Against the variation between instances, where that is not the error already.
+    /// Against the variation between instances too, where that is not the error already.
     pub p_across_instances: Option<f64>,
 }
 
@@ -94,7 +94,7 @@ impl Response {
                 p: test.map(|(_, p)| p),
                 p_across_instances: across
                     .filter(|_| is_between_rows)
-                    .and_then(|across| Some(squares.test(across)?.1)),
+                    .and_then(|across| Some(squares.test(across)?.1.max(test?.1))),
             }
         };
         let within =
@@ -126,6 +126,18 @@ impl Response {
             error: term,
             row_spread,
         }
+    }
+
+    /// Whether a factor's effect is significant, yet hardly larger than the lack of fit. Interactions
+    /// leak into the columns of a fractional array, and could be all there is to it.
+    pub fn may_be_interaction(&self, factor: usize) -> bool {
+        let source = self.effects[factor].source;
+        let is_weak = source
+            .squares
+            .mean()
+            .zip(self.residual.squares.mean())
+            .is_some_and(|(own, left)| own < 2.0 * left);
+        is_weak && source.p.is_some_and(|p| p < statistics::SIGNIFICANCE)
     }
 
     /// The error's sum of squares, on the scale of the table.

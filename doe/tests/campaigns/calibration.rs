@@ -94,8 +94,8 @@ fn many_seeds_on_few_instances_do_not_vouch_for_other_instances() {
     let effects = all.iter().flat_map(|analysis| &analysis.experiment.as_ref().unwrap().mean.effects);
     let effects = effects.map(|effect| effect.source.p_across_instances.unwrap() < 0.05);
     assert!((0.025..0.075).contains(&rate("luck by instance: effects across instances", effects)));
-    let gains = all.iter().map(|analysis| gain(analysis).is_some_and(|gain| gain.on_test.unwrap().is_above_zero()));
-    assert!(rate("luck by instance: gains on test instances", gains) < 0.045);
+    let gains = all.iter().map(|analysis| gain(analysis).is_some_and(|gain| gain.forecast.unwrap().is_above_zero()));
+    assert!(rate("luck by instance: gains forecast", gains) < 0.045);
 }
 
 #[test]

@@ -35,7 +35,7 @@ pub fn warnings(subject: &Subject) -> Vec<Warning> {
                 "Raise replicates, add instances, or move the levels further apart.",
             ),
             few_replicates(subject, array),
-            experiment::edge(array),
+            experiment::edge(array, subject.winner().map(|winner| &winner.setting)),
         ]);
     }
     warnings.extend([range_edge(subject), near_zero(subject)]);

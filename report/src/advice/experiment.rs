@@ -1,7 +1,7 @@
 //! What is doubtful in an array, whether it was run here or elsewhere.
 
-use doe::Value;
 use doe::analysis::{Effect, Experiment, SIGNIFICANCE};
+use doe::{Setting, Value};
 
 use super::Warning;
 use crate::words::{listed, percent};
@@ -18,8 +18,8 @@ fn is_clear(effect: &Effect) -> bool {
     }
 }
 
-/// Only for factors that matter, and whose three or more levels are numbers.
-pub fn edge(experiment: &Experiment) -> Option<Warning> {
+/// Only for factors that matter, whose three or more levels are numbers, and where the answer agrees.
+pub fn edge(experiment: &Experiment, answer: Option<&Setting>) -> Option<Warning> {
     let at_edge = |factor: usize| {
         let (levels, best) = (&experiment.factors[factor].levels, experiment.optimum[factor]);
         let numbers: Vec<f64> = levels.iter().map(Value::as_number).collect::<Option<_>>()?;
@@ -29,7 +29,11 @@ pub fn edge(experiment: &Experiment) -> Option<Warning> {
             _ => return None,
         };
         let name = &experiment.factors[factor].name;
-        let matters = is_clear(&experiment.sn.effects[factor]);
+        let is_chosen =
+            answer.is_none_or(|answer| answer.get(name).is_some_and(|value| value.same(&levels[best])));
+        let matters = is_chosen
+            && is_clear(&experiment.sn.effects[factor])
+            && !experiment.sn.may_be_interaction(factor);
         (numbers.len() > 2 && matters).then(|| (factor, format!("{name} = {} ({end})", levels[best])))
     };
     let (factors, names): (Vec<usize>, Vec<String>) =

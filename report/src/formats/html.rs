@@ -58,8 +58,10 @@ pub fn document(document: &Document) -> String {
 fn block(block: &Block) -> Markup {
     html! {
         @match block {
-            Block::Lead(text, tone) => {
-                p.lead.good[*tone == Tone::Good].doubtful[*tone == Tone::Doubtful] { (printable(text)) }
+            Block::Lead(sentences, tone) => {
+                p.lead.good[*tone == Tone::Good].doubtful[*tone == Tone::Doubtful] {
+                    @for sentence in sentences { span { (printable(sentence)) " " } }
+                }
             }
             Block::Text(text) => p { (printable(text)) },
             Block::Tiles(tiles) => dl.tiles {

@@ -50,7 +50,7 @@ pub fn files(document: &Document) -> Vec<File> {
         parts.push(format!("\\section*{{{}}}", escape(section.title)));
         for block in &section.blocks {
             parts.push(match block {
-                Block::Lead(text, _) => format!("\\textbf{{{}}}", escape(text)),
+                Block::Lead(sentences, _) => format!("\\textbf{{{}}}", escape(&sentences.join(" "))),
                 Block::Text(text) => escape(text),
                 Block::Table(shown) => input(format!("table-{}", shown.id), table(shown, section.title)),
                 Block::Figure(shown) => input(format!("figure-{}", shown.id), figure(shown)),

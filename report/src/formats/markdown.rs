@@ -18,7 +18,7 @@ pub fn document(document: &Document) -> String {
 
 fn block(block: &Block) -> Option<String> {
     Some(match block {
-        Block::Lead(text, _) => format!("**{}**", escape(text)),
+        Block::Lead(sentences, _) => format!("**{}**", escape(&sentences.join(" "))),
         Block::Text(text) => escape(text),
         Block::Table(shown) => table(shown),
         Block::Warnings(warnings) => {

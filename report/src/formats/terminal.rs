@@ -28,8 +28,10 @@ pub fn blocks(blocks: &[Block]) -> String {
 
 fn block(block: &Block) -> Option<String> {
     Some(match block {
-        // One line, so that a script can pick the finding out.
-        Block::Lead(text, _) => format!("{}\n", printable(text)),
+        // A line each, so that a script can pick the finding out.
+        Block::Lead(sentences, _) => {
+            sentences.iter().map(|sentence| format!("{}\n", printable(sentence))).collect()
+        }
         Block::Text(text) => wrapped(text, "", ""),
         Block::Table(shown) => table(shown),
         Block::Warnings(warnings) => {

@@ -74,7 +74,7 @@ impl Axis {
         let longest = self.categories.iter().map(|name| name.chars().count()).max().unwrap_or(0);
         let room = length / count as f64 / LETTER;
         let stride = ((longest.min(6) + 1) as f64 / room).ceil().max(1.0) as usize;
-        let letters = ((room * stride as f64) as usize).saturating_sub(1).max(6);
+        let letters = ((room * stride as f64 - 0.5) as usize).max(6);
         let shown = self.categories.iter().enumerate().step_by(stride);
         ruler.ticks =
             shown.map(|(index, name)| (ruler.place(index as f64), shortened(name, letters))).collect();

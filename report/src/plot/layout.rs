@@ -168,7 +168,7 @@ fn draw_legend(plot: &Plot, (width, top): Xy, shapes: &mut Vec<Shape>) -> f64 {
         if x + length > width {
             (x, lines) = (2.0, lines + 1.0);
         }
-        let y = top + (lines - 0.5) * LINE_HEIGHT;
+        let y = top + (lines - 0.3) * LINE_HEIGHT;
         let is_marked = series.points.iter().all(|point| point.is_marked);
         shapes.push(Shape::Marker { at: (x + 6.0, y), ink: series.ink, is_marked, hint: String::new() });
         shapes.push(label((x + 16.0, y), &name, Anchor::Start));

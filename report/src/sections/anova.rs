@@ -41,8 +41,22 @@ fn finding(experiment: &Experiment, units: Units) -> String {
     if clauses.is_empty() {
         return "Nothing measures the noise, so there are no tests; the contributions only describe these rows.".to_owned();
     }
-    let caution = "About one idle factor in twenty passes such a test by chance.";
-    format!("At the 5% level, {}. {caution}", clauses.join("; "))
+    let finding = format!(
+        "At the 5% level, {}. About one idle factor in twenty passes such a test by chance.",
+        clauses.join("; ")
+    );
+    let is_suspect = |&factor: &usize| {
+        experiment.sn.may_be_interaction(factor) || experiment.mean.may_be_interaction(factor)
+    };
+    let suspects = (0..experiment.factors.len())
+        .filter(is_suspect)
+        .map(|factor| experiment.factors[factor].name.clone());
+    match listed(suspects) {
+        names if names.is_empty() => finding,
+        names => format!(
+            "{finding} For {names}, the effect is hardly larger than the lack of fit, and may stem from interactions."
+        ),
+    }
 }
 
 fn table(experiment: &Experiment, response: &Response, id: &'static str, name: &str, scale: f64) -> Block {

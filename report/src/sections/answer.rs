@@ -2,11 +2,14 @@
 
 use campaign::State;
 use doe::analysis::{Confirmation, Verdict};
-use doe::{Pick, Setting, Space};
+use doe::{Answer, Estimate, Pick, Setting, Space};
 
 use super::Subject;
 use crate::document::{Block, Cell, Table, Tile, Tone, row};
 use crate::words::{counted, grouped, interval, percent};
+
+/// A longer setting is left to the table.
+const FACTORS_A_SENTENCE: usize = 8;
 
 pub fn blocks(subject: &Subject) -> Vec<Block> {
     let analysis = &subject.analysis;
@@ -20,7 +23,7 @@ pub fn blocks(subject: &Subject) -> Vec<Block> {
         Some(_) => Tone::Doubtful,
         None => Tone::Plain,
     };
-    let mut blocks = vec![Block::Lead(best.summary.clone(), tone)];
+    let mut blocks = vec![Block::Lead(lead(&subject.study.space, best), tone)];
     if subject.record.state != State::Finished {
         let state = subject.record.state.name();
         blocks.push(Block::Text(format!(
@@ -42,7 +45,17 @@ pub fn blocks(subject: &Subject) -> Vec<Block> {
     blocks
 }
 
-/// Parameters down the side, and a column for each setting.
+fn lead(space: &Space, best: &Answer) -> Vec<String> {
+    let values =
+        space.factors.iter().filter_map(|factor| Some((&factor.name, best.setting.get(&factor.name)?)));
+    let values: Vec<String> = values.map(|(name, value)| format!("{name} = {}", value.legible())).collect();
+    if !(1..=FACTORS_A_SENTENCE).contains(&values.len()) {
+        return vec![best.summary.clone()];
+    }
+    vec![format!("Best setting: {}.", values.join(", ")), best.summary.clone()]
+}
+
+/// A column for each setting, with the factors and any other parameter in which they differ.
 pub fn settings(
     id: &'static str,
     caption: &str,
@@ -59,9 +72,12 @@ pub fn settings(
             names.push(name);
         }
     }
-    for name in
-        names.into_iter().filter(|&name| columns.iter().any(|(_, setting)| setting.contains_key(name)))
-    {
+    let matters = |&name: &&str| {
+        let mut values = columns.iter().map(|(_, setting)| setting.get(name));
+        let first = values.next().flatten();
+        values.any(|value| value != first) || (first.is_some() && space.factor(name).is_some())
+    };
+    for name in names.into_iter().filter(matters) {
         let cell = |(column, (_, setting)): (usize, &(String, &Setting))| match setting.get(name) {
             Some(value) => Cell::from(value.legible()).marked(Some(column) == marked),
             None => Cell::from("(not set)"),
@@ -73,20 +89,17 @@ pub fn settings(
 
 pub fn export_command(subject: &Subject) -> Option<Block> {
     let name = &subject.record.definition.name;
-    let is_plain = name.starts_with(char::is_alphanumeric)
-        && name.chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
-    let name = if is_plain { name.clone() } else { format!("-- '{}'", name.replace('\'', r"'\''")) };
-    let command = if is_plain {
-        format!("orthotune export {name} -o best.toml")
-    } else {
-        format!("orthotune export -o best.toml {name}")
+    let is_plain = |letter: char| letter.is_alphanumeric() || "._-".contains(letter);
+    let command = match name.starts_with(char::is_alphanumeric) && name.chars().all(is_plain) {
+        true => format!("orthotune export {name} -o best.toml"),
+        false => format!("orthotune export -o best.toml -- '{}'", name.replace('\'', r"'\''")),
     };
     subject.analysis.answer(Pick::Best).map(|_| Block::Command(command))
 }
 
 fn unanswered(subject: &Subject) -> Vec<Block> {
     let reason = subject.analysis.why_no_answer(Pick::Best);
-    let mut blocks = vec![Block::Lead(format!("There is no answer: {reason}."), Tone::Doubtful)];
+    let mut blocks = vec![Block::Lead(vec![format!("There is no answer: {reason}.")], Tone::Doubtful)];
     if subject.record.state != State::Finished {
         let (state, runs) = (subject.record.state.name(), counted(subject.runs().0, "run"));
         blocks.push(Block::Text(format!(
@@ -98,23 +111,21 @@ fn unanswered(subject: &Subject) -> Vec<Block> {
 
 fn tiles(subject: &Subject, confirmation: &Confirmation) -> Vec<Tile> {
     let winner = &confirmation.contenders[confirmation.best];
-    let mut tiles = Vec::new();
-    if let Some(gain) = winner.gain.as_ref() {
-        let note =
-            interval(gain.overall, percent).map_or("no interval".to_owned(), |range| format!("95%: {range}"));
-        tiles.push(Tile { label: "Gain over the baseline", value: percent(gain.overall.value), note });
-        if let Some(test) = gain.on_test {
-            let note =
-                interval(test, percent).map_or("no interval".to_owned(), |range| format!("95%: {range}"));
-            tiles.push(Tile { label: "On test instances", value: percent(test.value), note });
-        }
-    }
+    let tile = |label, gain: Estimate| {
+        let note = interval(gain, percent).map_or(String::new(), |range| format!("95%: {range}"));
+        Tile { label, value: percent(gain.value), note }
+    };
+    let gains = winner
+        .gain
+        .iter()
+        .flat_map(|gain| [("Gain over baseline", Some(gain.overall)), ("On test instances", gain.on_test)]);
+    let mut tiles: Vec<Tile> = gains.filter_map(|(label, gain)| Some(tile(label, gain?))).collect();
     if let Some((entry, saving)) =
         confirmation.economical.zip(confirmation.saving()).filter(|(_, saving)| *saving > 0.0)
     {
         let note =
-            format!("for a loss of {}", percent(confirmation.contenders[entry].shortfall.value.max(0.0)));
-        tiles.push(Tile { label: "Effort saved by economical", value: percent(saving), note });
+            format!("of effort; loses {}", percent(confirmation.contenders[entry].shortfall.value.max(0.0)));
+        tiles.push(Tile { label: "Economical saves", value: percent(saving), note });
     }
     let note = format!("for each of {}", counted(confirmation.contenders.len() as u64, "finalist"));
     tiles.push(Tile { label: "Confirmation runs", value: grouped(confirmation.runs as u64), note });

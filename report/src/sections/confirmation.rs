@@ -44,7 +44,8 @@ pub fn prediction(subject: &Subject) -> Option<Block> {
     };
     let confirmed = decibels(check.confirmed_sn);
     Some(Block::Text(format!(
-        "{verdict}: the array predicted {predicted} for its optimum, which on the same scale scored {confirmed} on fresh seeds."
+        "{verdict}: the array predicted {predicted} for its optimum, which scored {confirmed} \
+         on fresh seeds, by the array's instances and best values."
     )))
 }
 
@@ -81,8 +82,12 @@ fn reach(gain: &Gain) -> Option<Block> {
     }
     sentences.push(match gain.on_test {
         Some(test) => format!("On the test instances alone, which the tuning never saw, it is {}.", with_interval(test, percent)),
-        None => "The gain holds for the instances that were tuned on; test_instances would show how it carries over.".to_owned(),
+        None => "All this concerns the instances that were tuned on; test_instances would show how it carries over.".to_owned(),
     });
+    sentences.extend(
+        gain.forecast
+            .map(|new| format!("On new instances like those, expect {}.", with_interval(new, percent))),
+    );
     Some(Block::Text(sentences.join(" ")))
 }
 

@@ -32,6 +32,9 @@ pub fn section(subject: &Subject) -> Option<Section> {
                 "A run's deviation d is its distance from the nominal value, as a fraction of that value. {relative}"
             )
         }
+        (Scale::Relative, _) if study.budget.is_some() => format!(
+            "A run's deviation d is its distance from the best value seen on its instance, as a fraction of that value. {relative}"
+        ),
         (Scale::Relative, _) => format!(
             "A run's deviation d is its distance from the best value seen on its instance, as a fraction of that value. \
              The array is judged by the best values of its own runs, and the confirmation by those of all runs. {relative}"
@@ -51,6 +54,11 @@ pub fn section(subject: &Subject) -> Option<Section> {
     };
     let answer = "The answer is the finalist with the highest S/N ratio on fresh seeds. Gains are paired by instance \
                   and seed, and their intervals are widened for the number of finalists (Bonferroni).";
-    let design = format!("{} The campaign's seed is {}.", design.trim_end(), study.seed);
+    let mut design = format!("{} The campaign's seed is {}.", design.trim_end(), study.seed);
+    let fixed: Vec<String> =
+        study.space.fixed.iter().map(|(name, value)| format!("{name} = {}", value.legible())).collect();
+    if !fixed.is_empty() {
+        design += &format!(" The fixed parameters are {}.", fixed.join(", "));
+    }
     Section::of("method", "Method", [design, score, answer.to_owned()].map(Block::Text).into())
 }

@@ -30,7 +30,7 @@ fn gap(length: usize) -> Vec<Cell> {
 fn deviation_axis(title: &str, deviations: impl Iterator<Item = f64>) -> Axis {
     let is_wide = range(deviations).is_some_and(|(low, high)| high > 20.0 * low.max(FLOOR));
     let title =
-        if is_wide { format!("{title} (log scale, from {})", percent(FLOOR)) } else { title.to_owned() };
+        if is_wide { format!("{title} (log scale, from {}%)", 100.0 * FLOOR) } else { title.to_owned() };
     Axis { log_from: is_wide.then_some(FLOOR), ..Axis::numbers(&title, true) }
 }
 

@@ -24,10 +24,24 @@ const RUN_NUMBERS: [&str; 12] = [
     "expno",
 ];
 /// What spreadsheets and statistics programs put where a value is missing.
-const MISSING: [&str; 7] = ["", "*", "na", "n/a", "#n/a", "nan", "null"];
+const MISSING: [&str; 8] = ["", "*", "-", "na", "n/a", "#n/a", "nan", "null"];
 
 pub fn is_missing(cell: &str) -> bool {
     MISSING.iter().any(|missing| cell.eq_ignore_ascii_case(missing))
+}
+
+/// Among numbers, `NA` is a gap. Among words, and in the levels `+` and `-`, it can be a level.
+pub fn marks_gaps(table: &Table, column: usize) -> bool {
+    let is_gap = |row: &Row| is_missing(&row.cells[column]);
+    let gaps = table.rows.iter().filter(|row| is_gap(row)).count();
+    let numbers: Option<BTreeSet<u64>> = table
+        .rows
+        .iter()
+        .filter(|row| !is_gap(row))
+        .map(|row| table.number(row, column).ok().map(f64::to_bits))
+        .collect();
+    // A marker that is as common as the other levels is one of them.
+    numbers.is_some_and(|numbers| gaps * (numbers.len() + 1) < table.rows.len())
 }
 
 pub fn named(table: &Table, names: &[String], flag: &str) -> Result<Vec<usize>, Error> {

@@ -150,6 +150,6 @@ impl Worksheet {
                 Cell::share(effect.source.share)
             ]);
         }
-        vec![Block::Lead(lead, Tone::Plain), Block::Text(advice), table.finish()]
+        vec![Block::Lead(vec![lead], Tone::Plain), Block::Text(advice), table.finish()]
     }
 }

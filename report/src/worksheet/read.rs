@@ -96,12 +96,15 @@ fn measured<'a>(
     warnings: &mut Vec<Warning>,
 ) -> Result<Vec<(&'a text::Row, Vec<f64>)>, Error> {
     let (mut kept, mut gaps, mut dropped) = (Vec::new(), Vec::new(), 0);
+    let marked: Vec<usize> =
+        factors.iter().copied().filter(|&column| columns::marks_gaps(table, column)).collect();
     for row in &table.rows {
-        let is_measured =
-            |&column: &usize| !columns::is_missing(&row.cells[column]) && row.cells[column] != "-";
+        let is_measured = |&column: &usize| !columns::is_missing(&row.cells[column]);
         let (present, absent): (Vec<usize>, Vec<usize>) = responses.iter().copied().partition(is_measured);
-        let unset: Vec<usize> =
-            factors.iter().copied().filter(|&column| row.cells[column].is_empty()).collect();
+        let is_unset = |column: &usize| {
+            row.cells[*column].is_empty() || (marked.contains(column) && !is_measured(column))
+        };
+        let unset: Vec<usize> = factors.iter().copied().filter(is_unset).collect();
         gaps.extend(unset.iter().chain(&absent).map(|&column| (row.line, column)));
         let values = present
             .into_iter()

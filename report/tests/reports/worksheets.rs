@@ -57,6 +57,13 @@ fn a_missing_measurement_is_named_and_the_rest_of_its_row_is_used() {
 }
 
 #[test]
+fn a_stray_marker_among_numeric_levels_is_a_gap_but_a_regular_one_is_a_level() {
+    let levels = |sheet: &str| larger(sheet).unwrap()["factors"][0]["levels"].as_array().unwrap().len();
+    assert_eq!(levels(&CLEAN.replace("3,soft", "n/a,soft")), 2);
+    assert_eq!(larger(&CLEAN.replace("\n3,", "\nnull,")).unwrap()["factors"][0]["best"], "null");
+}
+
+#[test]
 fn a_missing_row_makes_the_design_unbalanced() {
     assert_eq!(warning(&larger(CLEAN).unwrap(), "unbalanced"), None);
     let report = larger(&CLEAN.replace("3,soft,19,18\n", "")).unwrap();
