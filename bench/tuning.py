@@ -114,6 +114,7 @@ def main() -> None:
     parser.add_argument("--tuners", nargs="+", choices=programs, default=programs)
     parser.add_argument("--seeds", type=int, default=8)
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/orthotune")
+    parser.add_argument("--solver", type=Path, help="a binary to run GASA with, so kept cells stay valid")
     parser.add_argument("--keep", type=Path, help="a folder for instances and finished cells")
     args = parser.parse_args()
     if "surfaces" in args.problems and args.surfaces is None:
@@ -129,7 +130,7 @@ def main() -> None:
         if "minisat" in args.problems:
             compare_on_solver(bench, MiniSat(folder / "minisat"))
         if "gasa" in args.problems:
-            compare_on_solver(bench, Gasa(folder / "gasa", bench.binary))
+            compare_on_solver(bench, Gasa(folder / "gasa", (args.solver or args.binary).resolve()))
 
 
 if __name__ == "__main__":

@@ -122,35 +122,38 @@ class Gasa(Problem):
     """GASA at a fixed effort. The score is the mean loss of profit, in percent, against long runs."""
 
     name = "gasa"
+    WORK = 1_000_000
+    SIZES = ("60-30-30", "80-20-60", "100-50-50", "100-25-75")
 
-    def __init__(self, folder: Path, binary: Path) -> None:
-        self.binary = binary
+    def __init__(self, folder: Path, solver: Path) -> None:
+        self.solver = str(solver)
         self.text = (ROOT / "bench/tuning_gasa.toml").read_text()
-        parsed = tomllib.loads(self.text)
-        self.factors, self.work = read_factors(parsed["factors"]), parsed["target"]["work_limit"]
+        self.factors = read_factors(tomllib.loads(self.text)["factors"])
         self.defaults: Setting = {}
         self.training = self.generate(folder / "training", range(101, 121))
         self.test = self.generate(folder / "test", range(201, 241))
         stored = folder / "references.json"
         if not stored.exists():
-            stored.write_text(json.dumps([self.profit({}, path, 1, 20 * self.work) for path in self.test]))
+            stored.write_text(json.dumps([self.profit({}, path, 1, 20 * self.WORK) for path in self.test]))
         self.references: list[float] = json.loads(stored.read_text())
 
     def generate(self, folder: Path, seeds: range) -> list[str]:
         folder.mkdir(parents=True, exist_ok=True)
         for seed in seeds:
-            size = ("60-30-30", "80-20-60", "100-50-50", "100-25-75")[seed % 4]
-            path = folder / f"{seed}-{size}.json"
+            path = folder / f"{seed}.json"
             if not path.exists():
-                command = [str(self.binary), "generate", size, "--seed", str(seed), "-o", str(path)]
-                subprocess.run(command, check=True, capture_output=True)
+                options = [f"--seed={seed}", "--windows=wide", "-o", str(path)]
+                size = self.SIZES[seed % len(self.SIZES)]
+                subprocess.run([self.solver, "generate", size, *options], check=True, capture_output=True)
         return files_in(folder)
+
+    def command(self, setting: Setting, instance: str, seed: str, work: int) -> list[str]:
+        options = ["--json", "--threads=1", f"--seed={seed}", f"--work-limit={work}"]
+        return [self.solver, "solve", instance, *options, *(f"--set={k}={v}" for k, v in setting.items())]
 
     def profit(self, setting: Setting, instance: str, seed: int, work: int) -> float:
         """A run that finds no feasible plan earns nothing."""
-        command = [str(self.binary), "solve", instance, "--json", "--threads=1"]
-        command += [f"--seed={seed}", f"--work-limit={work}"]
-        command += [f"--set={name}={value}" for name, value in setting.items()]
+        command = self.command(setting, instance, str(seed), work)
         done = subprocess.run(command, capture_output=True, text=True, check=False)
         if done.returncode == 1:
             return 0.0
@@ -158,17 +161,20 @@ class Gasa(Problem):
         return float(json.loads(done.stdout)["profit"])
 
     def cost(self, setting: Setting, instance: str, seed: int) -> float:
-        return 1e6 / max(self.profit(setting, instance, seed, self.work), 1.0)
+        return 1e6 / max(self.profit(setting, instance, seed, self.WORK), 1.0)
 
     def score(self, setting: Setting) -> float:
         return 100 * statistics.fmean(
-            1 - self.profit(setting, instance, seed, self.work) / reference
+            1 - self.profit(setting, instance, seed, self.WORK) / reference
             for instance, reference in zip(self.test, self.references, strict=True)
             for seed in (2, 3)
         )
 
     def campaign(self) -> str:
-        return self.text
+        """orthotune starts the same command as its peers, so all three meet the same solver."""
+        placeholders = {factor.name: "{" + factor.name + "}" for factor in self.factors}
+        command = json.dumps(self.command(placeholders, "{instance}", "{seed}", self.WORK))
+        return f'[target]\ncommand = {command}\ngoal = "maximize"\nresponse = {{ json = "profit" }}\n{self.text}'
 
 
 def files_in(folder: Path) -> list[str]:

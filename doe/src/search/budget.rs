@@ -2,7 +2,7 @@
 
 use super::cube::Axis;
 use super::knob;
-use crate::{Error, Study};
+use crate::{Error, Study, array};
 
 /// The arrays a round may use, by size.
 const SHAPES: [Shape; 11] = [
@@ -69,6 +69,22 @@ impl Shape {
 
     const fn wide(first_levels: usize) -> Shape {
         Shape { rows: 3 * first_levels, columns: first_levels + 1, levels: 3, first_levels }
+    }
+
+    /// Each row's level in every column.
+    pub fn rows(self) -> Result<Vec<Vec<usize>>, Error> {
+        if self.levels.pow(self.rows.ilog(self.levels)) != self.rows {
+            let mut levels = vec![self.levels; self.columns];
+            levels[0] = self.first_levels;
+            return Ok(array::fit(&levels, Some(&format!("L{}", self.rows)))?.rows);
+        }
+        // The last columns are those that are orthogonal to a wide column made of all the others.
+        let columns = array::uniform(self.levels, self.rows);
+        let row = |row: usize| {
+            let others = columns[columns.len() + 1 - self.columns..].iter().map(|column| usize::from(column[row]));
+            std::iter::once(row * self.first_levels / self.rows).chain(others).collect()
+        };
+        Ok((0..self.rows).map(row).collect())
     }
 
     /// The largest array that holds every factor in `width` runs, or else the smallest that holds them

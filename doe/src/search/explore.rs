@@ -1,6 +1,6 @@
 //! Lays out one search round: an orthogonal array over the factors' windows, crossed with fresh blocks.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::budget::{Plan, Shape};
 use super::cube::{Axis, Cube, Point};
@@ -8,7 +8,7 @@ use super::model::Model;
 use super::window::Window;
 use super::{Turn, knob};
 use crate::seeds::Generator;
-use crate::{Entry, Error, Phase, Role, Round, Setting, array};
+use crate::{Entry, Error, Phase, Played, Role, Round, Setting};
 
 /// Each attempt at a round that has something new to run triples the slack of the windows.
 const ATTEMPTS: usize = 12;
@@ -26,21 +26,20 @@ pub fn round(turn: &Turn, plan: &Plan, runs: usize) -> Result<Option<Round>, Err
         None => cube.draw(&mut generator, 100),
     };
     let leader = leader.unwrap_or_else(|| cube.anchor.clone());
-    let rows = rows_of(plan.shape, cube.axes.len())?;
+    let rows = plan.shape.rows()?;
     let width = plan.width.min(runs);
     let most_blocks = if study.deterministic { study.instances.max(1) as usize } else { usize::MAX };
     let arrays = arrays_a_round(cube, plan.shape, width / rows.len(), most_blocks);
-    let known = Known::new(turn);
+    
     let mut slack = model.as_ref().map_or(0.0, |model| {
         let noise = model.surface.noise / libm::pow((width / rows.len() / arrays) as f64, knob!("NPOW", 0.7));
-        knob!("SLACK", 1.5)
-            * noise.sqrt()
+        knob!("SLACK", 0.8) * libm::pow(knob!("COOL", 0.2), turn.progress()) * noise.sqrt()
             * libm::pow(f64::min(7.0 / cube.axes.len() as f64, 1.0), knob!("DPOW", 0.5))
     });
     for attempt in 0..ATTEMPTS {
         let window = |factor: usize| match &model {
             Some(model) if attempt < ATTEMPTS / 2 => {
-                Window::around(model, &leader, factor, slack, &mut generator)
+                Window::around(model, &leader, factor, slack, knob!("KAPPA", 1.1) * libm::pow(knob!("KCOOL", 0.5), turn.progress()), &mut generator)
             }
             _ => Window::whole(cube, factor, leader.unit[factor], &mut generator),
         };
@@ -64,7 +63,7 @@ pub fn round(turn: &Turn, plan: &Plan, runs: usize) -> Result<Option<Round>, Err
         let skipped = if study.deterministic { attempt * count } else { 0 };
         let mut round =
             Round { phase: Phase::Search, entries: entries.list, blocks: turn.blocks(skipped, count) };
-        known.leave_out(&mut round);
+        if study.deterministic { leave_out_known(&mut round, turn.played); }
         let wanted = if study.deterministic { (rows.len() / 2).saturating_sub(attempt).max(1) } else { 2 };
         if round.entries.len() >= wanted {
             return Ok(Some(round));
@@ -72,17 +71,6 @@ pub fn round(turn: &Turn, plan: &Plan, runs: usize) -> Result<Option<Round>, Err
         slack *= 3.0;
     }
     Ok(None)
-}
-
-fn rows_of(shape: Shape, factors: usize) -> Result<Vec<Vec<usize>>, Error> {
-    if shape.rows > 81 {
-        let columns = array::uniform(shape.levels, shape.rows);
-        let row = |row: usize| columns.iter().map(|column| usize::from(column[row])).collect();
-        return Ok((0..shape.rows).map(row).collect());
-    }
-    let mut levels = vec![shape.levels; factors.clamp(2, shape.columns)];
-    levels[0] = shape.first_levels;
-    Ok(array::fit(&levels, Some(&format!("L{}", shape.rows)))?.rows)
 }
 
 /// A round that has room for several arrays repeats one on more blocks. It takes different ones only
@@ -185,40 +173,22 @@ fn key(setting: &Setting) -> String {
     format!("{setting:?}")
 }
 
-/// The runs of a deterministic target that need not be made again.
-struct Known<'a> {
-    turn: &'a Turn<'a>,
-}
-
-impl<'a> Known<'a> {
-    fn new(turn: &'a Turn<'a>) -> Self {
-        Known { turn }
-    }
-
-    /// Settings are dropped only if the round's instances have been run together before, for only then
-    /// can the new settings be compared with them.
-    fn leave_out(&self, round: &mut Round) {
-        if !self.turn.study.deterministic {
-            return;
+/// Drops the settings that a deterministic target has run on the round's instances. Unless that is all of
+/// them, it takes a round of exactly those instances, for only that compares them with the new settings.
+fn leave_out_known(round: &mut Round, played: &[Played]) {
+    let instances = |round: &Round| round.blocks.iter().map(|block| block.instance).collect::<BTreeSet<u32>>();
+    let own = instances(round);
+    let places: BTreeMap<String, usize> = round.entries.iter().map(|entry| key(&entry.setting)).zip(0..).collect();
+    let mut unseen = vec![own.clone(); places.len()];
+    let mut comparable = vec![false; places.len()];
+    for Played { round: earlier, .. } in played {
+        let theirs = instances(earlier);
+        for &place in earlier.entries.iter().filter_map(|entry| places.get(&key(&entry.setting))) {
+            comparable[place] |= theirs == own;
+            unseen[place].retain(|instance| !theirs.contains(instance));
         }
-        let instances =
-            |round: &Round| round.blocks.iter().map(|block| block.instance).collect::<BTreeSet<u32>>();
-        let own = instances(round);
-        let covering = self.turn.played.iter().filter(|played| instances(&played.round) == own);
-        let mut done: Vec<&Setting> =
-            covering.flat_map(|played| &played.round.entries).map(|entry| &entry.setting).collect();
-        done.sort_by(|left, right| order(left, right));
-        round.entries.retain(|entry| done.binary_search_by(|other| order(other, &entry.setting)).is_err());
     }
-}
-
-fn order(left: &Setting, right: &Setting) -> std::cmp::Ordering {
-    let values = left.iter().zip(right).map(|((left_name, left), (right_name, right))| {
-        left_name.cmp(right_name).then_with(|| match (left.as_number(), right.as_number()) {
-            (Some(left), Some(right)) => left.total_cmp(&right),
-            (None, None) => left.to_string().cmp(&right.to_string()),
-            (left, right) => left.is_some().cmp(&right.is_some()),
-        })
-    });
-    values.into_iter().find(|order| order.is_ne()).unwrap_or(left.len().cmp(&right.len()))
+    let is_all_known = unseen.iter().all(BTreeSet::is_empty);
+    let mut comparable = comparable.into_iter();
+    round.entries.retain(|_| !is_all_known && comparable.next() == Some(false));
 }

@@ -34,7 +34,9 @@ pub fn race(turn: &Turn, plan: &Plan, runs: usize) -> Round {
         let proven = best_by(&|tried| Some(tried.loss + trust * (tried.seen? - tried.loss)));
         let seen = best_by(&|tried| tried.seen);
         let rivals = (0..room).map(|_| cube.space.decode(&model.rival(&leader, &mut generator).unit));
-        let known = [Some(cube.space.decode(&leader.unit)), proven, best_start(turn), seen];
+        let cautious = model.cautious_leader(&leader, super::knob!("CAUTION", 0.5));
+        let [leading, cautious] = [&leader, &cautious].map(|point| Some(cube.space.decode(&point.unit)));
+        let known = [cautious, proven, best_start(turn), leading, seen];
         for setting in known.into_iter().flatten().chain(rivals) {
             add_entry(&mut entries, setting, Role::Finalist);
             if entries.len() == room {

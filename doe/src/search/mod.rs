@@ -95,6 +95,12 @@ impl Turn<'_> {
         Generator::new(self.study.seed, &[1, self.played.len() as u64])
     }
 
+    /// The share of the budget that is spent.
+    fn progress(&self) -> f64 {
+        let spent: usize = self.played.iter().map(|played| played.round.runs()).sum();
+        spent as f64 / self.study.budget.unwrap_or(1) as f64
+    }
+
     fn blocks_played(&self) -> usize {
         self.played.iter().map(|played| played.round.blocks.len()).sum()
     }

@@ -29,7 +29,7 @@ impl Window {
         match axis {
             Axis::Category(_) => generator.shuffle(&mut places),
             // The very ends are often degenerate, and say little about the rest.
-            Axis::Continuous => places = vec![knob!("EDGE", 0.03), 1.0 - knob!("EDGE", 0.03)],
+            Axis::Continuous => places = vec![knob!("EDGE", 0.05), 1.0 - knob!("EDGE", 0.05)],
             Axis::Steps(_) => {}
         }
         places.retain(|&place| place != centre);
@@ -41,7 +41,7 @@ impl Window {
         model: &Model,
         leader: &Point,
         factor: usize,
-        slack: f64,
+        slack: f64, boldness: f64,
         generator: &mut Generator,
     ) -> Window {
         let (cube, centre) = (model.cube, leader.unit[factor]);
@@ -49,7 +49,7 @@ impl Window {
         let mut from = leader.clone();
         from.active[factor] = true;
         let least = model.loss(&from);
-        let boldness = knob!("KAPPA", 1.5) * (0.5 + generator.unit());
+        let boldness = boldness * (0.5 + generator.unit());
         let mut need = 0.0;
         let mut hope = |place: f64| {
             // A forbidden move may be allowed together with others, which the rows of the array will try.
@@ -116,7 +116,7 @@ impl Window {
     fn spread(&self, count: usize, generator: &mut Generator) -> Vec<f64> {
         let low = self.places.first().map_or(self.centre, |first| first.min(self.centre));
         let high = self.places.last().map_or(self.centre, |last| last.max(self.centre));
-        let (gap, shift) = ((high - low) / (count - 1) as f64, knob!("JIT", 0.4));
+        let (gap, shift) = ((high - low) / (count - 1) as f64, knob!("JIT", 0.5));
         let place = |level: usize| match generator.unit() * shift * gap {
             inward if level == 0 => low + inward,
             inward if level == count - 1 => high - inward,

@@ -57,7 +57,17 @@ pub fn times(triangle: &Triangle, vector: &[f64]) -> Vec<f64> {
 /// The sum of `size`-long or shorter vectors, each times its weight.
 pub fn combine(vectors: &[Vec<f64>], weights: &[f64], size: usize) -> Vec<f64> {
     let mut sum = vec![0.0; size];
-    vectors.iter().zip(weights).for_each(|(vector, &weight)| add_scaled(&mut sum, weight, vector));
+    for (vectors, weights) in vectors[..weights.len()].chunks(4).zip(weights.chunks(4)) {
+        match (vectors, weights) {
+            // Four at a time saves most of the stores.
+            ([a, b, c, d], &[of_a, of_b, of_c, of_d]) if a.len() == size => {
+                for ((((sum, a), b), c), d) in sum.iter_mut().zip(a).zip(b).zip(c).zip(d) {
+                    *sum += (of_a * a + of_b * b) + (of_c * c + of_d * d);
+                }
+            }
+            _ => vectors.iter().zip(weights).for_each(|(vector, &weight)| add_scaled(&mut sum, weight, vector)),
+        }
+    }
     sum
 }
 

@@ -60,10 +60,13 @@ pub struct Basis {
 impl Basis {
     pub fn main_effects(cube: &Cube, sample: &Sample) -> Basis {
         let variance = 1.0 / cube.axes.len() as f64;
-        let family = |(factor, axis): (usize, &Axis)| {
+        let is_large = |axis: &&Axis| matches!(axis, Axis::Category(levels) if *levels > MOST_LEVELS_IN_PAIRS);
+let most_levels = (5 * MOST_LEVELS / cube.axes.iter().filter(is_large).count().max(5)).max(8);
+let family = |(factor, axis): (usize, &Axis)| {
             let (terms, width) = match *axis {
                 Axis::Category(levels) if levels > 2 => {
-                    (Terms::Levels { factor, slots: slots(sample, factor, levels) }, levels.min(MOST_LEVELS))
+                    let width = levels.min(most_levels);
+(Terms::Levels { factor, slots: slots(sample, factor, levels, width) }, width)
                 }
                 _ => {
                     let curved = axis.size() != Some(2);
@@ -92,7 +95,7 @@ impl Basis {
             kind: Kind::Pooled,
             width: 1,
             heritage: 1.0,
-            variance: variance * knob!("POOL", 0.1),
+            variance: variance * knob!("POOL", 0.5),
         });
         Basis { families }
     }
@@ -119,7 +122,7 @@ impl Basis {
                 relevance[factor],
                 knob!("D1", 0.03),
             );
-            if rank < knob!("NWAVE", 5.0) as usize && free > 2 {
+            if rank < knob!("NWAVE", 3.0) as usize && free > 2 {
                 let heritage = relevance[factor] * knob!("D2", 0.2);
                 add(
                     Terms::Waves { factor, first: 5 },
@@ -137,13 +140,13 @@ impl Basis {
             (0..ranked.len()).flat_map(|second| (0..second).map(move |first| (first, second))).collect();
         pairs.iter_mut().for_each(|pair| *pair = (ranked[pair.0], ranked[pair.1]));
         pairs.sort_by(|left, right| heritage(right).total_cmp(&heritage(left)));
-        let mut room = knob!("PAIRS", 45.0) as usize;
+        let mut room = knob!("PAIRS", 30.0) as usize;
         for pair in pairs {
             let contrasts = [Contrast::of(cube, pair.0), Contrast::of(cube, pair.1)];
             let width = contrasts[0].width * contrasts[1].width;
             if width <= room {
                 room -= width;
-                add(Terms::Pair(contrasts), Kind::Pair, width, heritage(&pair), knob!("P1", 0.1));
+                add(Terms::Pair(contrasts), Kind::Pair, width, heritage(&pair), knob!("P1", 0.2));
             }
         }
     }
@@ -179,7 +182,7 @@ impl Terms {
                 terms.fill(0.5);
                 terms[0] = line;
                 if curved {
-                    terms[1] = knob!("CURV", 0.8) * (line * line - 1.0);
+                    terms[1] = knob!("CURV", 1.0) * (line * line - 1.0);
                 }
             }
             Terms::Levels { factor, ref slots } if point.active[factor] => {
@@ -237,8 +240,8 @@ fn line(place: f64) -> f64 {
 }
 
 /// The term of each level of a category.
-fn slots(sample: &Sample, factor: usize, levels: usize) -> Vec<usize> {
-    if levels <= MOST_LEVELS {
+fn slots(sample: &Sample, factor: usize, levels: usize, width: usize) -> Vec<usize> {
+    if levels <= width {
         return (0..levels).collect();
     }
     let mut totals = vec![(0.0, 0.0); levels];
@@ -261,8 +264,8 @@ fn slots(sample: &Sample, factor: usize, levels: usize) -> Vec<usize> {
     };
     let mut ranked: Vec<usize> = (0..levels).collect();
     ranked.sort_by(|&left, &right| totals[right].1.total_cmp(&totals[left].1));
-    ranked[MOST_LEVELS / 3..].sort_by(|&left, &right| merit(left).total_cmp(&merit(right)));
-    let mut slots = vec![MOST_LEVELS - 1; levels];
-    ranked.iter().take(MOST_LEVELS - 1).enumerate().for_each(|(slot, &level)| slots[level] = slot);
+    ranked[width / 3..].sort_by(|&left, &right| merit(left).total_cmp(&merit(right)));
+    let mut slots = vec![width - 1; levels];
+    ranked.iter().take(width - 1).enumerate().for_each(|(slot, &level)| slots[level] = slot);
     slots
 }

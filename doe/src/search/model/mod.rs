@@ -92,9 +92,23 @@ impl<'a> Model<'a> {
         if loss(&second) < loss(&first) { second } else { first }
     }
 
+    /// The leader, drawn back towards the best settings that were run as far as the model is unsure of it.
+    pub fn cautious_leader(&self, leader: &Point, caution: f64) -> Point {
+        let mut tried = self.tried();
+        tried.sort_by(|left, right| left.loss.total_cmp(&right.loss));
+        tried.truncate(tried.len().div_ceil(knob!("TOP", 10.0) as usize));
+        let terms: Vec<Vec<f64>> = tried.iter().map(|tried| self.surface.basis.terms(tried.point)).collect();
+        let usual = algebra::combine(&terms, &vec![1.0 / terms.len() as f64; terms.len()], terms[0].len());
+        let loss = |point: &Point| {
+            let error = self.surface.regression.error(&self.surface.basis.terms(point), &usual);
+            self.loss(point) + self.reluctance(point) + caution * error
+        };
+        descend(self.cube, leader.clone(), &loss)
+    }
+
     /// A point that would be best if the model's errors fell one plausible way.
     pub fn rival(&self, leader: &Point, generator: &mut Generator) -> Point {
-        let normals: Vec<f64> = (0..self.surface.basis.width()).map(|_| generator.normal()).collect();
+        let normals: Vec<f64> = (0..self.surface.basis.width()).map(|_| knob!("RIVAL", 0.6) * generator.normal()).collect();
         let coefficients = self.surface.regression.plausible_coefficients(&normals);
         let loss = |point: &Point| {
             let drawn = algebra::dot(&self.surface.basis.terms(point), &coefficients);

@@ -26,7 +26,7 @@ pub struct Regression {
 }
 
 impl Regression {
-    /// Updates the basis's variances `updates` times on the way.
+    /// Solves `updates` times, at least once, and updates the basis's variances after each.
     pub fn fit(basis: &mut Basis, data: &Data, updates: usize) -> Regression {
         let totals = data.group_sums(&vec![1.0; data.weights.len()]);
         let roots: Vec<f64> = data.weights.iter().map(|weight| weight.sqrt()).collect();
@@ -44,16 +44,17 @@ impl Regression {
             let root = inverse_root(&products, &ridges.collect::<Vec<f64>>());
             (combine(&root, &times(&root, &moments), moments.len()), root)
         };
-        let (mut coefficients, mut root) = solve(basis);
+        let (mut coefficients, mut root, mut freedom) = (Vec::new(), Vec::new(), 0.0);
         for _ in 0..updates {
-            let evidence = evidence(basis, &coefficients, &root);
-            update_variances(basis, &evidence);
             (coefficients, root) = solve(basis);
+            let evidence = evidence(basis, &coefficients, &root);
+            freedom = evidence.iter().map(|family| family.determined).sum();
+            update_variances(basis, &evidence);
         }
         let fitted = combine(data.columns, &coefficients, data.responses.len());
         let rests: Vec<f64> =
             data.responses.iter().zip(&fitted).map(|(value, fitted)| value - fitted).collect();
-        let freedom = evidence(basis, &coefficients, &root).iter().map(|family| family.determined).sum();
+        
         Regression {
             intercepts: data.group_means(&rests, &totals),
             coefficients,

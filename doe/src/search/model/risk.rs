@@ -34,7 +34,7 @@ struct Linked {
 
 impl Risk {
     pub fn fit(cube: &Cube, sample: &Sample, surface: &Surface) -> Risk {
-        let far = knob!("FAR", 3.5) * knob!("FAR", 3.5);
+        let far = knob!("FAR", 4.5) * knob!("FAR", 4.5);
         let failure = 2.0 + 6.0 * surface.noise.sqrt();
         let (mut mishaps, mut scatters) = (Vec::new(), Vec::new());
         let (mut damage, mut count) = (0.0, 0.0);

@@ -54,14 +54,11 @@ impl Surface {
         let mut fitting = Fitting::new(sample);
         let mut basis = Basis::main_effects(cube, sample);
         let columns = basis.columns(sample);
-        for _ in 0..knob!("PASS0", 2.0) as usize {
-            fitting.pass(&mut basis, &columns);
-        }
-        basis.refine(cube);
+        for _ in 0..knob!("PASS0", 1.0) as usize {
+            fitting.pass(&mut basis, &columns, 3); } basis.refine(cube);
         let columns = basis.columns(sample);
-        for _ in 0..knob!("PASS1", 2.0) as usize {
-            fitting.pass(&mut basis, &columns);
-        }
+        for _ in 0..knob!("PASS1", 1.0) as usize {
+            fitting.pass(&mut basis, &columns, knob!("UPD", 2.0) as usize); }
         let regression = Regression::fit(&mut basis, &fitting.data(&columns), 1);
         let unit = sample.cells.iter().map(|cell| fitting.scales[cell.instance]).sum::<f64>();
         let unit = unit / sample.cells.len().max(1) as f64;
@@ -133,9 +130,9 @@ impl<'a> Fitting<'a> {
         .collect()
     }
 
-    fn pass(&mut self, basis: &mut Basis, columns: &[Vec<f64>]) {
+    fn pass(&mut self, basis: &mut Basis, columns: &[Vec<f64>], updates: usize) {
         let data = self.data(columns);
-        let regression = Regression::fit(basis, &data, knob!("UPD", 2.0) as usize);
+        let regression = Regression::fit(basis, &data, updates);
         let freedoms: Vec<f64> = regression.leverages(&data).iter().map(|leverage| 1.0 - leverage).collect();
         for (index, row) in self.rows.iter_mut().enumerate() {
             let fitted = regression.fitted[index] + regression.intercepts[self.groups[index]];
@@ -151,7 +148,7 @@ impl<'a> Fitting<'a> {
 
     /// Estimates the two parts of the variance by likelihood, and weighs each row by their sum.
     fn reweigh(&mut self, fitted: &[f64], freedoms: &[f64]) {
-        let tails = knob!("TAILS", 5.0);
+        let tails = knob!("TAILS", 6.0);
         let finished = || self.sample.rows.iter().enumerate().filter(|(_, row)| row.finished > 0);
         let best = finished().map(|(index, _)| fitted[index]).fold(f64::INFINITY, f64::min);
         let parts =
@@ -169,12 +166,12 @@ impl<'a> Fitting<'a> {
                 }
             }
             self.noise = (self.noise * seen[0] / expected[0]).max(LEAST_NOISE);
-            self.misfit = (self.misfit * seen[1] / expected[1]).clamp(knob!("MISMIN", 0.003), 1.0);
+            self.misfit = (self.misfit * seen[1] / expected[1]).clamp(knob!("MISMIN", 0.005), 1.0);
         }
         for (index, row) in finished() {
             let (parts, fit) = (parts(index, row.finished), &mut self.rows[index]);
             fit.variance = self.noise * parts[0] + self.misfit * parts[1];
-            self.weights[index] = trust(fit) / (fit.variance + knob!("MISX", 0.0) * self.misfit * parts[1]);
+            self.weights[index] = trust(fit) / (fit.variance + knob!("MISX", 4.0) * self.misfit * parts[1]);
         }
     }
 
