@@ -1,7 +1,6 @@
 //! Shares a budget between the search, the race and the confirmation, and sizes a round.
 
 use super::cube::Axis;
-use super::knob;
 use crate::{Error, Study, array};
 
 /// The arrays a round may use, by size.
@@ -22,6 +21,14 @@ const SHAPES: [Shape; 11] = [
 const WIDE_SHAPES: [Shape; 5] =
     [Shape::wide(6), Shape::wide(9), Shape::wide(12), Shape::wide(18), Shape::wide(27)];
 const MANY_LEVELS: usize = 8;
+/// More rounds than this gain nothing measurable, and narrower ones would leave a cluster idle.
+const ROUNDS: usize = 16;
+const FEWEST_ROUNDS: usize = 5;
+const RACE_SHARE: f64 = 0.07;
+/// For each entry.
+const CONFIRMATION_SHARE: f64 = 0.022;
+/// More seeds than this add little to a race or a confirmation, unless there are instances to cover.
+const AMPLE_BLOCKS: usize = 400;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Shape {
@@ -81,21 +88,25 @@ impl Shape {
         // The last columns are those that are orthogonal to a wide column made of all the others.
         let columns = array::uniform(self.levels, self.rows);
         let row = |row: usize| {
-            let others = columns[columns.len() + 1 - self.columns..].iter().map(|column| usize::from(column[row]));
+            let others =
+                columns[columns.len() + 1 - self.columns..].iter().map(|column| usize::from(column[row]));
             std::iter::once(row * self.first_levels / self.rows).chain(others).collect()
         };
         Ok((0..self.rows).map(row).collect())
     }
 
-    /// The largest array that holds every factor in `width` runs, or else the smallest that holds them
-    /// at all. One over `most` rows is not used, and factors then take turns in the columns.
+    /// A large array that holds every factor in `width` runs, or else the smallest that holds most of
+    /// them, as the others can take turns. None has over `most` rows, unless all have.
     pub fn choose(axes: &[Axis], width: usize, most: usize) -> Shape {
         let has_many =
             axes.iter().any(|axis| matches!(axis, Axis::Category(levels) if *levels >= MANY_LEVELS));
         let shapes: &[Shape] = if has_many && most >= WIDE_SHAPES[0].rows { &WIDE_SHAPES } else { &SHAPES };
         let affordable = || shapes.iter().filter(|shape| shape.rows <= most);
-        let roomy = || affordable().filter(|shape| shape.columns >= axes.len());
-        let fitting = roomy().rfind(|shape| shape.rows <= width.min(125)).or(roomy().next());
+        let holds_all = |shape: &&Shape| shape.columns >= axes.len();
+        let holds_most = |shape: &&Shape| 5 * shape.columns >= 4 * axes.len();
+        let within = |width: usize| affordable().filter(move |shape| shape.rows <= width);
+        let fitting = within(width.min(125)).rfind(holds_all).or(within(width).find(holds_all));
+        let fitting = fitting.or(affordable().find(holds_most));
         *fitting.or(affordable().max_by_key(|shape| shape.columns)).unwrap_or(&shapes[0])
     }
 }
@@ -116,8 +127,8 @@ impl Confirmation {
                 test_blocks: tests * replicates,
             };
         }
-        let share = (budget as f64 * knob!("CONF", 0.022)) as usize;
-        let blocks = share.clamp(2, (2 * instances).max(400));
+        let share = (budget as f64 * CONFIRMATION_SHARE) as usize;
+        let blocks = share.clamp(2, (2 * instances).max(AMPLE_BLOCKS));
         let test_blocks =
             if study.deterministic { tests } else { whole_passes(blocks / 2, tests).max(tests) };
         let test_blocks = test_blocks.min((budget / 5 / entries).max(1));
@@ -146,12 +157,12 @@ impl Plan {
         let confirmation = Confirmation::new(study, budget);
         let finalists = (2 + stretch / 120).min(4) + usize::from(stretch >= 2000) * 2;
         let instances = study.instances.max(1) as usize;
-        let most_blocks = if study.deterministic { instances } else { (2 * instances).max(400) };
-        let race_blocks = ((stretch as f64 * knob!("RACE", 0.07)) as usize / finalists).clamp(1, most_blocks);
+        let most_blocks = if study.deterministic { instances } else { (2 * instances).max(AMPLE_BLOCKS) };
+        let race_blocks = ((stretch as f64 * RACE_SHARE) as usize / finalists).clamp(1, most_blocks);
         let race_runs = finalists * race_blocks;
         let search = stretch.saturating_sub(race_runs + confirmation.runs());
-        let width = search / knob!("ROUNDS", 16.0) as usize;
-        let shape = Shape::choose(axes, width, search / knob!("MINROUNDS", 5.0) as usize);
+        let width = search / ROUNDS;
+        let shape = Shape::choose(axes, width, search / FEWEST_ROUNDS);
         Plan { shape, width: width.max(shape.rows), finalists, race_runs, confirmation }
     }
 

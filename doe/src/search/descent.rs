@@ -6,6 +6,7 @@ const MOST_SWEEPS: usize = 8;
 /// The first sweeps look along each whole axis, and later ones only nearby.
 const WIDE_SWEEPS: usize = 2;
 const GRID: usize = 17;
+const MOST_PARTNERS: usize = 4;
 
 pub fn descend(cube: &Cube, start: Point, loss: &dyn Fn(&Point) -> f64) -> Point {
     let mut best = Best { cube, loss, least: loss(&start), point: start };
@@ -21,10 +22,9 @@ pub fn descend(cube: &Cube, start: Point, loss: &dyn Fn(&Point) -> f64) -> Point
         }
         best.carry_on(&from);
         let gain = before - best.least;
-        if sweep > 0 && gain <= 1e-3 * *first_gain.get_or_insert(gain) {
+        if gain <= 1e-3 * *first_gain.get_or_insert(gain) && sweep > 0 {
             break;
         }
-        first_gain.get_or_insert(gain);
     }
     best.point
 }
@@ -67,10 +67,52 @@ impl Best<'_> {
         // The foot of a parabola through three close places, or the best of those.
         let (centre, middle, step) = (self.point.unit[factor], self.least, if wide { 0.03 } else { 0.01 });
         let [below, above] = [-step, step].map(|step| self.try_place(factor, axis.nearest(centre + step)));
+        for (side, loss) in [(-1.0, below), (1.0, above)] {
+            if loss == f64::INFINITY {
+                self.slide(factor, side);
+            }
+        }
         let bend = below + above - 2.0 * middle;
         if bend > 0.0 && bend.is_finite() {
             self.try_place(factor, axis.nearest(centre + step * (below - above) / (2.0 * bend)));
         }
+    }
+
+    /// Follows the edge of a forbidden region: `factor` goes on to `side` while another one makes way.
+    fn slide(&mut self, factor: usize, side: f64) {
+        let cube = self.cube;
+        let shifted = |unit: &[f64], factor: usize, by: f64| {
+            let mut unit = unit.to_vec();
+            unit[factor] = cube.axes[factor].nearest(unit[factor] + by);
+            unit
+        };
+        let start = self.point.unit.clone();
+        self.offer(self.last_allowed(|share| shifted(&start, factor, side * 0.03 * share)));
+        let can_make_way = |&other: &usize| {
+            other != factor && cube.is_ruling(other) && !matches!(cube.axes[other], Axis::Category(_))
+        };
+        for other in (0..cube.axes.len()).filter(can_make_way).take(MOST_PARTNERS) {
+            for (step, way) in [(0.08, -1.0), (0.08, 1.0), (0.02, -1.0), (0.02, 1.0)] {
+                let ahead = shifted(&self.point.unit, factor, side * step);
+                self.offer(
+                    self.last_allowed(|share| shifted(&ahead, other, way * 4.0 * step * (1.0 - share))),
+                );
+            }
+        }
+    }
+
+    /// Bisects a path from 0 to 1 for where it enters what is forbidden.
+    fn last_allowed(&self, path: impl Fn(f64) -> Vec<f64>) -> Option<Point> {
+        let mut allowed = self.cube.settle(path(0.0))?;
+        let (mut low, mut high) = (0.0, 1.0);
+        for _ in 0..7 {
+            let middle = f64::midpoint(low, high);
+            match self.cube.settle(path(middle)) {
+                Some(point) => (low, allowed) = (middle, point),
+                None => high = middle,
+            }
+        }
+        Some(allowed)
     }
 
     /// Puts an inactive factor where it would be best, so that switching it on gets a fair trial.

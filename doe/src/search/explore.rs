@@ -2,15 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::Turn;
 use super::budget::{Plan, Shape};
 use super::cube::{Axis, Cube, Point};
 use super::model::Model;
-use super::window::Window;
-use super::{Turn, knob};
+use super::window::{Reach, Window};
 use crate::seeds::Generator;
 use crate::{Entry, Error, Phase, Played, Role, Round, Setting};
 
-/// Each attempt at a round that has something new to run triples the slack of the windows.
+/// Each attempt at a round that has something new to run has wider windows than the last.
 const ATTEMPTS: usize = 12;
 /// Assignments of factors to columns that are tried, to find one with few forbidden rows.
 const SHUFFLES: usize = 6;
@@ -30,45 +30,35 @@ pub fn round(turn: &Turn, plan: &Plan, runs: usize) -> Result<Option<Round>, Err
     let width = plan.width.min(runs);
     let most_blocks = if study.deterministic { study.instances.max(1) as usize } else { usize::MAX };
     let arrays = arrays_a_round(cube, plan.shape, width / rows.len(), most_blocks);
-    
-    let mut slack = model.as_ref().map_or(0.0, |model| {
-        let noise = model.surface.noise / libm::pow((width / rows.len() / arrays) as f64, knob!("NPOW", 0.7));
-        knob!("SLACK", 0.8) * libm::pow(knob!("COOL", 0.2), turn.progress()) * noise.sqrt()
-            * libm::pow(f64::min(7.0 / cube.axes.len() as f64, 1.0), knob!("DPOW", 0.5))
-    });
+
+    let mut reach =
+        model.as_ref().map(|model| Reach::new(model, width / rows.len() / arrays, turn.progress()));
     for attempt in 0..ATTEMPTS {
-        let window = |factor: usize| match &model {
-            Some(model) if attempt < ATTEMPTS / 2 => {
-                Window::around(model, &leader, factor, slack, knob!("KAPPA", 1.1) * libm::pow(knob!("KCOOL", 0.5), turn.progress()), &mut generator)
-            }
-            _ => Window::whole(cube, factor, leader.unit[factor], &mut generator),
+        let window = |factor: usize| match model.as_ref().zip(reach).filter(|_| attempt < ATTEMPTS / 2) {
+            Some((model, reach)) => Window::around(model, &leader, factor, reach, &mut generator),
+            None => Window::whole(cube, factor, leader.unit[factor], &mut generator),
         };
         let mut windows: Vec<Window> = (0..cube.axes.len()).map(window).collect();
         let mut entries = Entries::default();
         for _ in 0..arrays {
-            let points = fill(cube, &leader, &rows, &mut windows, &mut generator);
-            points.iter().for_each(|point| entries.add(cube.space.decode(&point.unit), None));
+            let units = fill(cube, &leader, &rows, &mut windows, &mut generator);
+            units.iter().for_each(|unit| entries.add(cube.space.decode(unit), None));
         }
         if turn.played.is_empty() {
-            let room = runs.min(entries.list.len() + (runs / 3).max(1));
-            let baseline = study.baseline.iter().filter(|baseline| cube.locate(baseline).is_some());
-            let given = study.starting.iter().map(|start| (start, Role::Finalist));
-            for (setting, role) in given.chain(baseline.map(|baseline| (baseline, Role::Baseline))) {
-                entries.make_room(room);
-                entries.add(setting.clone(), Some(role));
-            }
-            entries.list.truncate(room);
+            entries.add_given(turn, runs);
         }
         let count = (width / entries.list.len()).clamp(1, most_blocks);
         let skipped = if study.deterministic { attempt * count } else { 0 };
         let mut round =
             Round { phase: Phase::Search, entries: entries.list, blocks: turn.blocks(skipped, count) };
-        if study.deterministic { leave_out_known(&mut round, turn.played); }
+        if study.deterministic {
+            leave_out_known(&mut round, turn.played);
+        }
         let wanted = if study.deterministic { (rows.len() / 2).saturating_sub(attempt).max(1) } else { 2 };
         if round.entries.len() >= wanted {
             return Ok(Some(round));
         }
-        slack *= 3.0;
+        reach = reach.map(Reach::widened);
     }
     Ok(None)
 }
@@ -88,7 +78,7 @@ fn fill(
     rows: &[Vec<usize>],
     windows: &mut [Window],
     generator: &mut Generator,
-) -> Vec<Point> {
+) -> Vec<Vec<f64>> {
     let columns = rows[0].len();
     let widths: Vec<usize> =
         (0..columns).map(|column| 1 + rows.iter().map(|row| row[column]).max().unwrap_or(0)).collect();
@@ -102,8 +92,7 @@ fn fill(
     let levels: Vec<Vec<f64>> = levels
         .map(|(&factor, &width)| windows[factor].levels(&cube.axes[factor], width, generator))
         .collect();
-    let mut best: Option<(usize, Vec<Result<Point, Vec<f64>>>)> = None;
-    for _ in 0..SHUFFLES {
+    let deal = |generator: &mut Generator| {
         let mut seats: Vec<usize> = (0..columns).collect();
         generator.shuffle(&mut seats[usize::from(widths[0] > widths[1])..]);
         // Levels are dealt at random, except that one row gets every centre and so is the leader.
@@ -115,17 +104,19 @@ fn fill(
             levels.swap(0, leading[column]);
             units.iter_mut().zip(rows).for_each(|(unit, row)| unit[factor] = levels[row[column]]);
         }
-        let points: Vec<_> = units.into_iter().map(|unit| cube.settle(unit.clone()).ok_or(unit)).collect();
-        let forbidden = points.iter().filter(|point| point.is_err()).count();
-        if best.as_ref().is_none_or(|best| forbidden < best.0) {
-            best = Some((forbidden, points));
-        }
-        if forbidden == 0 {
-            break;
-        }
+        units
+    };
+    let is_forbidden = |unit: &[f64]| cube.space.is_forbidden(&cube.space.decode(unit));
+    if !(0..cube.axes.len()).any(|factor| cube.is_ruling(factor)) {
+        return deal(generator);
     }
-    let points = best.into_iter().flat_map(|best| best.1);
-    points.map(|point| point.unwrap_or_else(|unit| mend(cube, leader, unit, generator))).collect()
+    let deals = (0..SHUFFLES).map(|_| deal(generator));
+    let mut units =
+        deals.min_by_key(|units| units.iter().filter(|unit| is_forbidden(unit)).count()).unwrap_or_default();
+    for unit in units.iter_mut().filter(|unit| is_forbidden(unit)) {
+        *unit = mend(cube, leader, unit.clone(), generator).unit;
+    }
+    units
 }
 
 /// Moves the factors that rules read back to the leader's values, as few as it can, until the row is allowed.
@@ -159,12 +150,20 @@ impl Entries {
         }
     }
 
-    /// The user's own settings come before a row of the array.
-    fn make_room(&mut self, room: usize) {
-        if self.list.len() >= room
+    /// Adds the user's own settings. Rows give way if that takes over a third of the search's `runs`.
+    fn add_given(&mut self, turn: &Turn, runs: usize) {
+        let room = runs.min(self.list.len() + runs / 3);
+        let baseline = turn.study.baseline.iter().filter(|baseline| turn.cube.locate(baseline).is_some());
+        let starts = turn.study.starting.iter().map(|start| (start, Role::Finalist));
+        for (setting, role) in
+            starts.take(room * 2 / 3).chain(baseline.map(|baseline| (baseline, Role::Baseline)))
+        {
+            self.add(setting.clone(), Some(role));
+        }
+        while self.list.len() > room
             && let Some(plain) = self.list.iter().rposition(|entry| entry.roles.is_empty())
         {
-            self.keys.remove(&key(&self.list.remove(plain).setting));
+            self.list.remove(plain);
         }
     }
 }
@@ -176,9 +175,11 @@ fn key(setting: &Setting) -> String {
 /// Drops the settings that a deterministic target has run on the round's instances. Unless that is all of
 /// them, it takes a round of exactly those instances, for only that compares them with the new settings.
 fn leave_out_known(round: &mut Round, played: &[Played]) {
-    let instances = |round: &Round| round.blocks.iter().map(|block| block.instance).collect::<BTreeSet<u32>>();
+    let instances =
+        |round: &Round| round.blocks.iter().map(|block| block.instance).collect::<BTreeSet<u32>>();
     let own = instances(round);
-    let places: BTreeMap<String, usize> = round.entries.iter().map(|entry| key(&entry.setting)).zip(0..).collect();
+    let places: BTreeMap<String, usize> =
+        round.entries.iter().map(|entry| key(&entry.setting)).zip(0..).collect();
     let mut unseen = vec![own.clone(); places.len()];
     let mut comparable = vec![false; places.len()];
     for Played { round: earlier, .. } in played {

@@ -14,6 +14,8 @@ use crate::{Entry, Error, Phase, Played, Role, Round, Setting, seeds};
 
 /// An economical setting must save at least this share of the effort.
 const LEAST_SAVING: f64 = 0.05;
+/// The shares of the tolerance that cheap finalists use up. The rest is room for the confirmation's noise.
+const AIMS: [f64; 2] = [0.6, 0.25];
 
 /// A race of at most `runs` runs.
 pub fn race(turn: &Turn, plan: &Plan, runs: usize) -> Round {
@@ -30,11 +32,12 @@ pub fn race(turn: &Turn, plan: &Plan, runs: usize) -> Round {
                 .min_by(|left, right| left.0.total_cmp(&right.0))
                 .map(|best| cube.space.decode(&best.1.unit))
         };
+        // A single run says little beside the model, unless it is the whole truth.
         let trust = if study.deterministic && study.instances <= 1 { 1.0 } else { 0.3 };
         let proven = best_by(&|tried| Some(tried.loss + trust * (tried.seen? - tried.loss)));
         let seen = best_by(&|tried| tried.seen);
         let rivals = (0..room).map(|_| cube.space.decode(&model.rival(&leader, &mut generator).unit));
-        let cautious = model.cautious_leader(&leader, super::knob!("CAUTION", 0.5));
+        let cautious = model.cautious_leader(&leader);
         let [leading, cautious] = [&leader, &cautious].map(|point| Some(cube.space.decode(&point.unit)));
         let known = [cautious, proven, best_start(turn), leading, seen];
         for setting in known.into_iter().flatten().chain(rivals) {
@@ -44,7 +47,7 @@ pub fn race(turn: &Turn, plan: &Plan, runs: usize) -> Round {
             }
         }
         if let Some(effort) = study.measures_effort.then(|| model.effort(study, turn.played)).flatten() {
-            for share in [0.6, 0.25].into_iter().take((runs / 2).saturating_sub(entries.len())) {
+            for share in AIMS.into_iter().take((runs / 2).saturating_sub(entries.len())) {
                 if let Some(point) = economical(&model, &effort, &leader, share * study.tolerance) {
                     add_entry(&mut entries, cube.space.decode(&point.unit), Role::Economical);
                 }

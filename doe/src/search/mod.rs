@@ -22,16 +22,6 @@ use crate::score::Scoring;
 use crate::seeds::{self, Generator};
 use crate::{Block, Error, Phase, Played, Round, Scale, Study};
 
-macro_rules! knob {
-    ($name:literal, $default:expr) => {{
-        static VALUE: std::sync::LazyLock<f64> = std::sync::LazyLock::new(|| {
-            std::env::var(concat!("K_", $name)).map_or($default, |text| text.parse().unwrap())
-        });
-        *VALUE
-    }};
-}
-use knob;
-
 /// How the study will spend its budget.
 ///
 /// # Errors

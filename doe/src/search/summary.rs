@@ -121,14 +121,6 @@ impl View<'_> {
     }
 
     fn progress(&self, played: &[Played]) -> Vec<Progress> {
-        let mut runs = 0;
-        let ends: Vec<u64> = played
-            .iter()
-            .map(|played| {
-                runs += played.round.runs() as u64;
-                runs
-            })
-            .collect();
         let progress = |rows: &[Tried]| {
             let round = rows[0].round;
             let excesses = || rows.iter().map(|row| self.model.excess(row.loss - self.least));
@@ -136,7 +128,7 @@ impl View<'_> {
             Progress {
                 round: round + 1,
                 phase: played[round].round.phase,
-                runs: ends[round],
+                runs: played[..=round].iter().map(|played| played.round.runs() as u64).sum(),
                 failed: outcomes.filter(|outcome| outcome.value.is_none()).count() as u64,
                 mean_excess: excesses().sum::<f64>() / rows.len() as f64,
                 best_excess: excesses().fold(f64::INFINITY, f64::min),

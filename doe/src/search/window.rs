@@ -4,13 +4,40 @@
 //! and the target's noise. So a factor that matters narrows, one that does not keeps its whole range, and
 //! levels always lie far enough apart for their difference to show through the noise.
 
-use super::cube::{Axis, Cube, Point};
-use super::knob;
+use super::cube::{Axis, Cube, Point, level_at};
 use super::model::Model;
 use crate::seeds::Generator;
 
 const GRID: usize = 17;
 const NEAR_STEPS: [f64; 7] = [0.09, 0.045, 0.02, 0.009, 0.004, 0.0015, 0.0005];
+/// The very ends of a range are often degenerate, so the first round keeps this far from them.
+const MARGIN: f64 = 0.05;
+/// How far a level may shift, as a share of the gap between levels.
+const SHIFT: f64 = 0.5;
+
+/// A place is in the window if its loss, less `boldness` standard errors, is within `slack` of the best.
+#[derive(Clone, Copy)]
+pub struct Reach {
+    slack: f64,
+    boldness: f64,
+}
+
+impl Reach {
+    /// Wide windows show slopes best, but the model is truest in narrow ones, so they shrink as the
+    /// `progress` through the budget goes from 0 to 1. The constants come from the simulator.
+    pub fn new(model: &Model, blocks: usize, progress: f64) -> Reach {
+        let noise = (model.surface.noise / libm::pow(blocks as f64, 0.7)).sqrt();
+        let crowding = f64::min(7.0 / model.cube.axes.len() as f64, 1.0).sqrt();
+        Reach {
+            slack: 0.8 * noise * crowding * libm::pow(0.2, progress),
+            boldness: 1.1 * libm::pow(0.5, progress),
+        }
+    }
+
+    pub fn widened(self) -> Reach {
+        Reach { slack: 3.0 * self.slack, ..self }
+    }
+}
 
 pub struct Window {
     /// The place of the best setting, which is always a level.
@@ -28,20 +55,19 @@ impl Window {
         let mut places = axis.grid(GRID);
         match axis {
             Axis::Category(_) => generator.shuffle(&mut places),
-            // The very ends are often degenerate, and say little about the rest.
-            Axis::Continuous => places = vec![knob!("EDGE", 0.05), 1.0 - knob!("EDGE", 0.05)],
+
+            Axis::Continuous => places = vec![MARGIN, 1.0 - MARGIN],
             Axis::Steps(_) => {}
         }
         places.retain(|&place| place != centre);
         Window { centre, places, need: generator.unit() }
     }
 
-    /// `slack` is how much worse than the leader a level may be expected to be.
     pub fn around(
         model: &Model,
         leader: &Point,
         factor: usize,
-        slack: f64, boldness: f64,
+        reach: Reach,
         generator: &mut Generator,
     ) -> Window {
         let (cube, centre) = (model.cube, leader.unit[factor]);
@@ -49,7 +75,7 @@ impl Window {
         let mut from = leader.clone();
         from.active[factor] = true;
         let least = model.loss(&from);
-        let boldness = boldness * (0.5 + generator.unit());
+        let (slack, boldness) = (reach.slack, reach.boldness * (0.5 + generator.unit()));
         let mut need = 0.0;
         let mut hope = |place: f64| {
             // A forbidden move may be allowed together with others, which the rows of the array will try.
@@ -70,8 +96,8 @@ impl Window {
             let mut hopes: Vec<(f64, f64)> = others.map(|place| (hope(place), place)).collect();
             generator.shuffle(&mut hopes);
             let (untried, mut tried): (Vec<_>, Vec<_>) =
-                hopes.into_iter().partition(|&(_, place)| runs[super::cube::level_at(place, levels)] == 0);
-            tried.retain(|&(hope, _)| hope <= slack * knob!("CATSLACK", 1.0));
+                hopes.into_iter().partition(|&(_, place)| runs[level_at(place, levels)] == 0);
+            tried.retain(|&(hope, _)| hope <= slack);
             tried.iter_mut().for_each(|(hope, _)| *hope += slack * generator.unit());
             tried.sort_by(|left, right| left.0.total_cmp(&right.0));
             need += untried.len() as f64;
@@ -79,10 +105,10 @@ impl Window {
         } else {
             let mut places: Vec<f64> = others.filter(|&place| hope(place) <= slack).collect();
             for side in [-1.0, 1.0] {
-                let reach = places.iter().map(|place| side * (place - centre)).fold(0.0, f64::max);
+                let reached = places.iter().map(|place| side * (place - centre)).fold(0.0, f64::max);
                 let near = NEAR_STEPS
                     .iter()
-                    .filter(|&&step| step > reach)
+                    .filter(|&&step| step > reached)
                     .map(|step| axis.nearest(centre + side * step));
                 places.extend(near.filter(|&place| place != centre).find(|&place| hope(place) <= slack));
             }
@@ -116,11 +142,11 @@ impl Window {
     fn spread(&self, count: usize, generator: &mut Generator) -> Vec<f64> {
         let low = self.places.first().map_or(self.centre, |first| first.min(self.centre));
         let high = self.places.last().map_or(self.centre, |last| last.max(self.centre));
-        let (gap, shift) = ((high - low) / (count - 1) as f64, knob!("JIT", 0.5));
-        let place = |level: usize| match generator.unit() * shift * gap {
+        let gap = (high - low) / (count - 1) as f64;
+        let place = |level: usize| match generator.unit() * SHIFT * gap {
             inward if level == 0 => low + inward,
             inward if level == count - 1 => high - inward,
-            inward => low + gap * (level as f64 - shift) + 2.0 * inward,
+            inward => low + gap * (level as f64 - SHIFT) + 2.0 * inward,
         };
         let mut places: Vec<f64> = (0..count).map(place).collect();
         places.sort_by(|left, right| (left - self.centre).abs().total_cmp(&(right - self.centre).abs()));

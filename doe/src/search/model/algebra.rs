@@ -65,7 +65,9 @@ pub fn combine(vectors: &[Vec<f64>], weights: &[f64], size: usize) -> Vec<f64> {
                     *sum += (of_a * a + of_b * b) + (of_c * c + of_d * d);
                 }
             }
-            _ => vectors.iter().zip(weights).for_each(|(vector, &weight)| add_scaled(&mut sum, weight, vector)),
+            _ => {
+                vectors.iter().zip(weights).for_each(|(vector, &weight)| add_scaled(&mut sum, weight, vector))
+            }
         }
     }
     sum

@@ -4,12 +4,18 @@ use std::f64::consts::PI;
 
 use super::sample::Sample;
 use crate::search::cube::{Axis, Cube, Point, level_at};
-use crate::search::knob;
 
 /// A category's levels beyond this many, the poorest so far, share one term.
 const MOST_LEVELS: usize = 48;
 /// A category with more levels takes no part in interactions.
 const MOST_LEVELS_IN_PAIRS: usize = 6;
+/// These bound the cost of a fit, which grows with the cube of the number of terms.
+const DETAILED_FACTORS: usize = 12;
+const FINEST_FACTORS: usize = 3;
+const MOST_PAIR_TERMS: usize = 30;
+/// First guesses at variances, as shares of the main effects'.
+const DETAIL_SHARE: f64 = 0.03;
+const PAIR_SHARE: f64 = 0.2;
 const ROOT_12: f64 = 3.464_101_615_137_754_4;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -60,13 +66,14 @@ pub struct Basis {
 impl Basis {
     pub fn main_effects(cube: &Cube, sample: &Sample) -> Basis {
         let variance = 1.0 / cube.axes.len() as f64;
-        let is_large = |axis: &&Axis| matches!(axis, Axis::Category(levels) if *levels > MOST_LEVELS_IN_PAIRS);
-let most_levels = (5 * MOST_LEVELS / cube.axes.iter().filter(is_large).count().max(5)).max(8);
-let family = |(factor, axis): (usize, &Axis)| {
+        let is_large =
+            |axis: &&Axis| matches!(axis, Axis::Category(levels) if *levels > MOST_LEVELS_IN_PAIRS);
+        let most_levels = (5 * MOST_LEVELS / cube.axes.iter().filter(is_large).count().max(5)).max(8);
+        let family = |(factor, axis): (usize, &Axis)| {
             let (terms, width) = match *axis {
                 Axis::Category(levels) if levels > 2 => {
                     let width = levels.min(most_levels);
-(Terms::Levels { factor, slots: slots(sample, factor, levels, width) }, width)
+                    (Terms::Levels { factor, slots: slots(sample, factor, levels, width) }, width)
                 }
                 _ => {
                     let curved = axis.size() != Some(2);
@@ -95,7 +102,7 @@ let family = |(factor, axis): (usize, &Axis)| {
             kind: Kind::Pooled,
             width: 1,
             heritage: 1.0,
-            variance: variance * knob!("POOL", 0.5),
+            variance: variance * 0.5,
         });
         Basis { families }
     }
@@ -113,23 +120,25 @@ let family = |(factor, axis): (usize, &Axis)| {
             Axis::Category(_) => 0,
             axis => axis.size().map_or(usize::MAX, |size| size.saturating_sub(3)),
         };
-        for (rank, &factor) in ranked.iter().filter(|&&factor| free_waves(factor) > 0).take(12).enumerate() {
+        for (rank, &factor) in
+            ranked.iter().filter(|&&factor| free_waves(factor) > 0).take(DETAILED_FACTORS).enumerate()
+        {
             let free = free_waves(factor);
             add(
                 Terms::Waves { factor, first: 3 },
                 Kind::Detail,
                 free.min(2),
                 relevance[factor],
-                knob!("D1", 0.03),
+                DETAIL_SHARE,
             );
-            if rank < knob!("NWAVE", 3.0) as usize && free > 2 {
-                let heritage = relevance[factor] * knob!("D2", 0.2);
+            if rank < FINEST_FACTORS && free > 2 {
+                let heritage = relevance[factor] * 0.2;
                 add(
                     Terms::Waves { factor, first: 5 },
                     Kind::Detail,
                     (free - 2).min(5),
                     heritage,
-                    knob!("D1", 0.03),
+                    DETAIL_SHARE,
                 );
             }
         }
@@ -140,13 +149,13 @@ let family = |(factor, axis): (usize, &Axis)| {
             (0..ranked.len()).flat_map(|second| (0..second).map(move |first| (first, second))).collect();
         pairs.iter_mut().for_each(|pair| *pair = (ranked[pair.0], ranked[pair.1]));
         pairs.sort_by(|left, right| heritage(right).total_cmp(&heritage(left)));
-        let mut room = knob!("PAIRS", 30.0) as usize;
+        let mut room = MOST_PAIR_TERMS;
         for pair in pairs {
             let contrasts = [Contrast::of(cube, pair.0), Contrast::of(cube, pair.1)];
             let width = contrasts[0].width * contrasts[1].width;
             if width <= room {
                 room -= width;
-                add(Terms::Pair(contrasts), Kind::Pair, width, heritage(&pair), knob!("P1", 0.2));
+                add(Terms::Pair(contrasts), Kind::Pair, width, heritage(&pair), PAIR_SHARE);
             }
         }
     }
@@ -179,10 +188,11 @@ impl Terms {
         match *self {
             Terms::Trend { factor, curved } if point.active[factor] => {
                 let line = line(point.unit[factor]);
+                // A term left over after the line and the parabola marks the factor as active.
                 terms.fill(0.5);
                 terms[0] = line;
                 if curved {
-                    terms[1] = knob!("CURV", 1.0) * (line * line - 1.0);
+                    terms[1] = line * line - 1.0;
                 }
             }
             Terms::Levels { factor, ref slots } if point.active[factor] => {
@@ -257,11 +267,12 @@ fn slots(sample: &Sample, factor: usize, levels: usize, width: usize) -> Vec<usi
             *total = (total.0 + cell.loss - groups[row.group].0 / groups[row.group].1, total.1 + 1.0);
         }
     }
-    // A level that is run often is one the search favours, and its later rivals were strong.
+
     let merit = |level: usize| match totals[level] {
         (_, 0.0) => f64::INFINITY,
         (sum, runs) => sum / runs,
     };
+    // The most run levels keep their terms: their means suffer from having met the strongest rivals.
     let mut ranked: Vec<usize> = (0..levels).collect();
     ranked.sort_by(|&left, &right| totals[right].1.total_cmp(&totals[left].1));
     ranked[width / 3..].sort_by(|&left, &right| merit(left).total_cmp(&merit(right)));

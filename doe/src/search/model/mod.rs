@@ -8,14 +8,18 @@ mod sample;
 mod surface;
 
 use risk::Risk;
-use sample::{Response, Sample};
+use sample::{LOG_SHIFT, Response, Sample};
 pub use surface::Surface;
 
-use super::cube::{Cube, Point};
+use super::cube::{Axis, Cube, Point, level_at};
 use super::descent::descend;
-use super::knob;
 use crate::seeds::Generator;
 use crate::{Played, Study};
+
+/// The standard errors that the cautious leader adds to a loss.
+const CAUTION: f64 = 0.5;
+/// Rivals drawn with the model's full errors are seldom good enough to race.
+const RIVAL_DARING: f64 = 0.6;
 
 pub struct Model<'a> {
     pub cube: &'a Cube<'a>,
@@ -44,7 +48,7 @@ impl<'a> Model<'a> {
         }
         let surface = Surface::fit(cube, &sample);
         let risk = Risk::fit(cube, &sample, &surface);
-        let inertia = knob!("INERTIA", 2.0) * (surface.noise / sample.cells.len() as f64).sqrt();
+        let inertia = 2.0 * (surface.noise / sample.cells.len() as f64).sqrt();
         Some(Model { cube, surface, sample, risk, inertia })
     }
 
@@ -62,11 +66,7 @@ impl<'a> Model<'a> {
     /// A difference of losses as a fraction of the response.
     pub fn excess(&self, loss: f64) -> f64 {
         let plain = loss * self.surface.unit;
-        if self.sample.logarithmic {
-            libm::expm1((plain * (1.0 + knob!("SHIFT", 0.1))).min(50.0))
-        } else {
-            plain
-        }
+        if self.sample.logarithmic { libm::expm1((plain * (1.0 + LOG_SHIFT)).min(50.0)) } else { plain }
     }
 
     pub fn tried(&self) -> Vec<Tried<'_>> {
@@ -87,28 +87,30 @@ impl<'a> Model<'a> {
             left.seen.is_none().cmp(&right.seen.is_none()).then(left.loss.total_cmp(&right.loss))
         });
         let loss = |point: &Point| self.loss(point) + self.reluctance(point);
-        let starts = [0, tried.len() / 8].map(|rank| descend(self.cube, tried[rank].point.clone(), &loss));
-        let [first, second] = starts;
+        let [first, second] =
+            [0, tried.len() / 8].map(|rank| descend(self.cube, tried[rank].point.clone(), &loss));
+
         if loss(&second) < loss(&first) { second } else { first }
     }
 
     /// The leader, drawn back towards the best settings that were run as far as the model is unsure of it.
-    pub fn cautious_leader(&self, leader: &Point, caution: f64) -> Point {
+    pub fn cautious_leader(&self, leader: &Point) -> Point {
         let mut tried = self.tried();
         tried.sort_by(|left, right| left.loss.total_cmp(&right.loss));
-        tried.truncate(tried.len().div_ceil(knob!("TOP", 10.0) as usize));
+        tried.truncate(tried.len().div_ceil(10));
         let terms: Vec<Vec<f64>> = tried.iter().map(|tried| self.surface.basis.terms(tried.point)).collect();
         let usual = algebra::combine(&terms, &vec![1.0 / terms.len() as f64; terms.len()], terms[0].len());
         let loss = |point: &Point| {
             let error = self.surface.regression.error(&self.surface.basis.terms(point), &usual);
-            self.loss(point) + self.reluctance(point) + caution * error
+            self.loss(point) + self.reluctance(point) + CAUTION * error
         };
         descend(self.cube, leader.clone(), &loss)
     }
 
     /// A point that would be best if the model's errors fell one plausible way.
     pub fn rival(&self, leader: &Point, generator: &mut Generator) -> Point {
-        let normals: Vec<f64> = (0..self.surface.basis.width()).map(|_| knob!("RIVAL", 0.6) * generator.normal()).collect();
+        let normals: Vec<f64> =
+            (0..self.surface.basis.width()).map(|_| RIVAL_DARING * generator.normal()).collect();
         let coefficients = self.surface.regression.plausible_coefficients(&normals);
         let loss = |point: &Point| {
             let drawn = algebra::dot(&self.surface.basis.terms(point), &coefficients);
@@ -121,7 +123,7 @@ impl<'a> Model<'a> {
     pub fn runs_by_level(&self, factor: usize, levels: usize) -> Vec<usize> {
         let mut runs = vec![0; levels];
         for row in self.sample.rows.iter().filter(|row| row.point.active[factor]) {
-            runs[super::cube::level_at(row.point.unit[factor], levels)] += row.finished + row.failed;
+            runs[level_at(row.point.unit[factor], levels)] += row.finished + row.failed;
         }
         runs
     }
@@ -129,7 +131,7 @@ impl<'a> Model<'a> {
     fn reluctance(&self, point: &Point) -> f64 {
         let gaps = point.unit.iter().zip(&self.cube.anchor.unit).zip(&self.cube.axes);
         let squares = gaps.map(|((place, anchor), axis)| match axis {
-            super::cube::Axis::Category(_) => 0.1 * f64::from(self.cube.anchored_by_user && place != anchor),
+            Axis::Category(_) => 0.1 * f64::from(self.cube.anchored_by_user && place != anchor),
             _ => (place - anchor) * (place - anchor),
         });
         self.inertia * squares.sum::<f64>()

@@ -2,8 +2,7 @@
 //! updates), so that a factor with no effect adds almost no noise to a prediction.
 
 use super::algebra::{Triangle, add_scaled, combine, dot, inverse_root, products, times};
-use super::basis::{Basis, Kind};
-use crate::search::knob;
+use super::basis::{Basis, Family, Kind};
 
 /// Rows to fit. Each group has an intercept of its own, and a weight is one over a variance.
 pub struct Data<'a> {
@@ -54,7 +53,7 @@ impl Regression {
         let fitted = combine(data.columns, &coefficients, data.responses.len());
         let rests: Vec<f64> =
             data.responses.iter().zip(&fitted).map(|(value, fitted)| value - fitted).collect();
-        
+
         Regression {
             intercepts: data.group_means(&rests, &totals),
             coefficients,
@@ -129,7 +128,7 @@ fn evidence(basis: &Basis, coefficients: &[f64], root: &Triangle) -> Vec<Evidenc
         variances.iter_mut().zip(row).for_each(|(variance, cell)| *variance += cell * cell);
     }
     let mut terms = coefficients.iter().zip(variances);
-    let of_family = |family: &super::basis::Family| {
+    let of_family = |family: &Family| {
         let mut evidence = Evidence { squares: 0.0, determined: 0.0 };
         for (coefficient, variance) in terms.by_ref().take(family.width) {
             evidence.squares += coefficient * coefficient;
@@ -142,20 +141,17 @@ fn evidence(basis: &Basis, coefficients: &[f64], root: &Triangle) -> Vec<Evidenc
 
 /// Each family's variance is drawn towards what is usual for its kind, so none is ruled out by chance.
 fn update_variances(basis: &mut Basis, evidence: &[Evidence]) {
-    let trust = knob!("NU", 1.0);
     for kind in [Kind::Main, Kind::Detail, Kind::Pair] {
         let members = || basis.families.iter().zip(evidence).filter(|(family, _)| family.kind == kind);
         let count = members().count() as f64;
         let logarithms: f64 = members().map(|(family, _)| libm::log(family.variance / family.heritage)).sum();
         let squares: f64 = members().map(|(family, evidence)| evidence.squares / family.variance).sum();
         let determined: f64 = members().map(|(_, evidence)| evidence.determined).sum();
-        let usual = libm::exp(logarithms / count) * (squares + knob!("NU0", 1.0))
-            / (determined + knob!("NU0", 1.0))
-            * knob!("SPARSE", 1.0);
+        let usual = libm::exp(logarithms / count) * (squares + 1.0) / (determined + 1.0);
         for (family, evidence) in basis.families.iter_mut().zip(evidence) {
             if family.kind == kind {
-                let squares = evidence.squares + trust * usual * family.heritage;
-                family.variance = (squares / (evidence.determined + trust)).clamp(1e-18, 1e6);
+                let squares = evidence.squares + usual * family.heritage;
+                family.variance = (squares / (evidence.determined + 1.0)).clamp(1e-18, 1e6);
             }
         }
     }

@@ -9,7 +9,9 @@ use super::regression::{Data, Regression};
 use super::sample::Sample;
 use super::surface::Surface;
 use crate::search::cube::{Cube, Point};
-use crate::search::knob;
+
+/// A squared residual of this many variances is a mishap, not noise.
+const WILD: f64 = 20.0;
 
 pub struct Risk {
     mishap: Option<Linked>,
@@ -34,13 +36,12 @@ struct Linked {
 
 impl Risk {
     pub fn fit(cube: &Cube, sample: &Sample, surface: &Surface) -> Risk {
-        let far = knob!("FAR", 4.5) * knob!("FAR", 4.5);
         let failure = 2.0 + 6.0 * surface.noise.sqrt();
         let (mut mishaps, mut scatters) = (Vec::new(), Vec::new());
         let (mut damage, mut count) = (0.0, 0.0);
         for (row, fit) in sample.rows.iter().zip(&surface.rows) {
             let (finished, failed) = (row.finished as f64, row.failed as f64);
-            let is_wild = finished > 0.0 && fit.residual > 0.0 && fit.surprise > far * fit.variance;
+            let is_wild = finished > 0.0 && fit.residual > 0.0 && fit.surprise > WILD * fit.variance;
             let runs = (finished + failed).max(1.0);
             let wild = if is_wild { finished } else { 0.0 };
             mishaps.push(((failed + wild) / runs, (finished + failed).sqrt()));
@@ -48,8 +49,8 @@ impl Risk {
             count += (failed + wild) / runs;
             scatters.push(match fit.scatter {
                 _ if row.finished == 0 => (1.0, 0.0),
-                Some(scatter) => ((scatter / (fit.variance * finished)).min(far), (finished - 1.0).sqrt()),
-                None => ((fit.surprise / fit.variance).min(far), 1.0),
+                Some(scatter) => ((scatter / (fit.variance * finished)).min(WILD), (finished - 1.0).sqrt()),
+                None => ((fit.surprise / fit.variance).min(WILD), 1.0),
             });
         }
         let basis = Basis::main_effects(cube, sample);
@@ -65,13 +66,9 @@ impl Risk {
     /// What to add to the typical loss, so that settings rank as their S/N ratios would.
     pub fn penalty(&self, point: &Point) -> f64 {
         // The ratio is a root mean square around an instance's best value, some two deviations below the mean.
-        let scatter =
-            |model: &Linked| (self.noise * (4.0 + model.at(point).min(100.0))).sqrt() * knob!("SCAT", 1.0);
-        self.damage * self.chance_of_mishap(point) + self.scatter.as_ref().map_or(0.0, scatter)
-    }
-
-    pub fn chance_of_mishap(&self, point: &Point) -> f64 {
-        self.mishap.as_ref().map_or(0.0, |model| model.at(point))
+        let scatter = |model: &Linked| (self.noise * (4.0 + model.at(point).min(100.0))).sqrt();
+        self.mishap.as_ref().map_or(0.0, |model| self.damage * model.at(point))
+            + self.scatter.as_ref().map_or(0.0, scatter)
     }
 }
 
@@ -99,7 +96,7 @@ impl Linked {
             let data = Data { columns, groups: &groups, responses: &responses, weights: &weights };
             let fit = Regression::fit(&mut model.basis, &data, 2);
             predictors = fit.fitted.iter().map(|fitted| fitted + fit.intercepts[0]).collect();
-            if step == 1 && plain - deviance(&predictors) < knob!("GATE", 2.5) * fit.freedom + 4.0 {
+            if step == 1 && plain - deviance(&predictors) < 2.5 * fit.freedom + 4.0 {
                 return None;
             }
             (model.intercept, model.coefficients) = (fit.intercepts[0], fit.coefficients);

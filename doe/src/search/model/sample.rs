@@ -6,11 +6,14 @@
 use std::collections::BTreeMap;
 
 use crate::search::cube::{Cube, Point};
-use crate::search::knob;
 use crate::{Goal, Outcome, Phase, Played, Study};
 
 /// A wider round is thinned to bound the cost of a fit.
 const MOST_ROWS_A_ROUND: usize = 256;
+/// Added to a cost, as a share of its instance's typical one, so that zero has a logarithm.
+pub const LOG_SHIFT: f64 = 0.1;
+/// A loss is far when it lies this many times further above its block's best than the middle one does.
+const TAME_FROM: f64 = 4.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Response {
@@ -163,7 +166,7 @@ impl Warp {
 
     fn apply(&self, instance: usize, cost: f64) -> f64 {
         let relative = (cost / self.typical[instance]).clamp(-1e30, 1e30);
-        if self.logarithmic { libm::log(relative + knob!("SHIFT", 0.1)) } else { relative }
+        if self.logarithmic { libm::log(relative + LOG_SHIFT) } else { relative }
     }
 }
 
@@ -174,7 +177,7 @@ fn tame(cells: &mut [Cell], centre: bool) {
     }
     let mut losses: Vec<f64> = cells.iter().map(|cell| cell.loss).collect();
     let (low, middle) = (quantile(&mut losses, 0.0), quantile(&mut losses, 0.45));
-    let reach = knob!("TAME", 4.0) * (middle - low);
+    let reach = TAME_FROM * (middle - low);
     if cells.len() >= 8 && reach > 0.0 {
         for cell in cells.iter_mut().filter(|cell| cell.loss > low + reach) {
             cell.loss = low + reach * (1.0 + libm::log((cell.loss - low) / reach));

@@ -9,10 +9,13 @@ use super::basis::Basis;
 use super::regression::{Data, Regression};
 use super::sample::Sample;
 use crate::search::cube::{Cube, Point};
-use crate::search::knob;
 
 /// The least variance of a run, where all losses together have variance 1.
 const LEAST_NOISE: f64 = 1e-10;
+/// The degrees of freedom of Student's t.
+const TAILS: f64 = 6.0;
+/// Misfit does not average out over rows as noise does, so it counts this many times more in a weight.
+const MISFIT_EXCESS: f64 = 4.0;
 
 pub struct Surface {
     pub basis: Basis,
@@ -54,11 +57,10 @@ impl Surface {
         let mut fitting = Fitting::new(sample);
         let mut basis = Basis::main_effects(cube, sample);
         let columns = basis.columns(sample);
-        for _ in 0..knob!("PASS0", 1.0) as usize {
-            fitting.pass(&mut basis, &columns, 3); } basis.refine(cube);
+        fitting.pass(&mut basis, &columns, 3);
+        basis.refine(cube);
         let columns = basis.columns(sample);
-        for _ in 0..knob!("PASS1", 1.0) as usize {
-            fitting.pass(&mut basis, &columns, knob!("UPD", 2.0) as usize); }
+        fitting.pass(&mut basis, &columns, 2);
         let regression = Regression::fit(&mut basis, &fitting.data(&columns), 1);
         let unit = sample.cells.iter().map(|cell| fitting.scales[cell.instance]).sum::<f64>();
         let unit = unit / sample.cells.len().max(1) as f64;
@@ -84,7 +86,7 @@ impl<'a> Fitting<'a> {
             responses: Vec::new(),
             weights: Vec::new(),
             noise: 0.3,
-            misfit: knob!("MIS0", 0.03),
+            misfit: 0.03,
             rows: vec![RowFit::default(); sample.rows.len()],
         };
         fitting.weights = sample.rows.iter().map(|row| row.finished as f64 / fitting.noise).collect();
@@ -140,7 +142,7 @@ impl<'a> Fitting<'a> {
             row.surprise = row.residual * row.residual / freedoms[index].max(0.01);
         }
         self.reweigh(&regression.fitted, &freedoms);
-        if self.sample.instances > 1 && knob!("SCALE", 1.0) > 0.0 {
+        if self.sample.instances > 1 {
             self.rescale(&regression.fitted);
             self.average();
         }
@@ -148,12 +150,11 @@ impl<'a> Fitting<'a> {
 
     /// Estimates the two parts of the variance by likelihood, and weighs each row by their sum.
     fn reweigh(&mut self, fitted: &[f64], freedoms: &[f64]) {
-        let tails = knob!("TAILS", 6.0);
         let finished = || self.sample.rows.iter().enumerate().filter(|(_, row)| row.finished > 0);
         let best = finished().map(|(index, _)| fitted[index]).fold(f64::INFINITY, f64::min);
         let parts =
             |index: usize, runs: usize| [1.0 / runs as f64, (fitted[index] - best) * (fitted[index] - best)];
-        let trust = |row: &RowFit| (tails + 1.0) / (tails + row.surprise / row.variance);
+        let trust = |row: &RowFit| (TAILS + 1.0) / (TAILS + row.surprise / row.variance);
         for _ in 0..6 {
             let (mut seen, mut expected) = ([1e-9; 2], [1e-9; 2]);
             for (index, row) in finished() {
@@ -166,12 +167,12 @@ impl<'a> Fitting<'a> {
                 }
             }
             self.noise = (self.noise * seen[0] / expected[0]).max(LEAST_NOISE);
-            self.misfit = (self.misfit * seen[1] / expected[1]).clamp(knob!("MISMIN", 0.005), 1.0);
+            self.misfit = (self.misfit * seen[1] / expected[1]).clamp(0.005, 1.0);
         }
         for (index, row) in finished() {
             let (parts, fit) = (parts(index, row.finished), &mut self.rows[index]);
             fit.variance = self.noise * parts[0] + self.misfit * parts[1];
-            self.weights[index] = trust(fit) / (fit.variance + knob!("MISX", 4.0) * self.misfit * parts[1]);
+            self.weights[index] = trust(fit) / (fit.variance + MISFIT_EXCESS * self.misfit * parts[1]);
         }
     }
 
@@ -189,7 +190,7 @@ impl<'a> Fitting<'a> {
         }
         let estimate = |(instance, &[seen, expected, runs]): (usize, &[f64; 3])| {
             let wanted = self.scales[instance] * (seen / expected).sqrt();
-            (runs >= 4.0 && wanted > 0.0).then(|| (instance, libm::log(wanted), knob!("SCHANCE", 1.0) / runs))
+            (runs >= 4.0 && wanted > 0.0).then(|| (instance, libm::log(wanted), 1.0 / runs))
         };
         let estimates: Vec<(usize, f64, f64)> = sums.iter().enumerate().filter_map(estimate).collect();
         let count = estimates.len() as f64;
