@@ -2,7 +2,8 @@
 //!
 //!     cargo run --release -p orthotune-gasa --example trial -- WORK SEEDS [NAME=VALUE]... FILE[:BEST[:VEHICLES]]...
 //!
-//! WORK is in millions of units; 0 runs `nit` generations. Prints each instance's mean gap to BEST.
+//! WORK is in millions of units; 0 runs `nit` generations. SEEDS is a count or FIRST..LAST.
+//! Prints each instance's mean gap to BEST.
 
 use std::error::Error;
 use std::time::Instant;
@@ -16,7 +17,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Err("usage: trial WORK SEEDS [NAME=VALUE]... FILE[:BEST[:VEHICLES]]...".into());
     };
     let work_limit = Some((work.parse::<f64>()? * 1e6) as u64).filter(|&work| work > 0);
-    let seeds: u64 = seeds.parse()?;
+    let (first, last) = seeds.split_once("..").unwrap_or(("1", seeds));
+    let seeds: Vec<u64> = (first.parse()?..=last.parse()?).collect();
     let mut params = Params::default();
     let mut gaps = Vec::new();
     for argument in rest {
@@ -32,7 +34,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             parse_instance(file, &std::fs::read(file)?, &ReadOptions { vehicles, ..Default::default() })?;
         let problem = Problem::new(&instance);
         let (started, mut work, mut moves, mut gap, mut each) = (Instant::now(), 0, 0, 0.0, String::new());
-        for seed in 1..=seeds {
+        for &seed in &seeds {
             let solved = solve(
                 &problem,
                 &params,
@@ -42,7 +44,7 @@ fn main() -> Result<(), Box<dyn Error>> {
                 solved.plan.map(|plan| check(&instance, &plan)).transpose()?.map(|totals| totals.profit);
             let short = profit.map_or(100.0, |profit| 100.0 * (best - profit) / best.abs());
             each += &format!(" {short:5.2}");
-            (work, moves, gap) = (work + solved.work, moves + solved.moves, gap + short / seeds as f64);
+            (work, moves, gap) = (work + solved.work, moves + solved.moves, gap + short / seeds.len() as f64);
         }
         let (unit, effort) = (started.elapsed().as_secs_f64() * 1e9 / work as f64, work / moves.max(1));
         println!("{:14} {gap:6.3}% {unit:5.1} ns/unit {effort:5} units/move |{each}", instance.name);

@@ -69,6 +69,11 @@ impl Searcher<'_> {
             && self.random.chance(EXACT_MOVES_PER_REQUEST / self.problem.jobs.len() as f64);
         let floor = self.schedule.score.profit - self.random.tolerated_loss(temperature);
         let request = request_of(centre);
+        if self.wants_relay(request) {
+            let completed = self.relay(request, floor);
+            self.settle(completed, floor);
+            return;
+        }
         // The paper's mutation of a Y gene, with room made for it: an unserved request is forced in.
         let favourite = (!self.schedule.serves(request) && self.random.chance(self.params.mutation_rate))
             .then_some(request);
@@ -96,7 +101,7 @@ impl Searcher<'_> {
     /// Commits the pending edits if they are complete, sound and earn at least `floor`; else undoes them.
     pub fn settle(&mut self, completed: bool, floor: f64) -> bool {
         let (now, before) = (self.schedule.score, self.schedule.committed());
-        let sound = completed && !self.schedule.broken;
+        let sound = completed && !self.schedule.is_broken();
         let accepted = sound
             && match (before.missing, now.missing) {
                 (0, 0) => now.profit >= floor,

@@ -92,10 +92,21 @@ impl Chromosome {
         (self.day[request], self.vehicle[request])
     }
 
+    /// The stops of a decoded chromosome's routes, end to end.
+    pub fn served_stops(&self) -> &[u32] {
+        &self.order[..2 * self.served]
+    }
+
+    /// The stops of one day's vehicle in a decoded chromosome; none if it stays at the depot.
+    pub fn stops_of(&self, slot: (u32, u32)) -> &[u32] {
+        let stops = self.served_stops();
+        let from_slot = &stops[stops.partition_point(|&node| self.slot(node) < slot)..];
+        &from_slot[..from_slot.partition_point(|&node| self.slot(node) == slot)]
+    }
+
     /// The day and stops of each route of a decoded chromosome.
     pub fn routes(&self) -> impl Iterator<Item = (u32, &[u32])> {
-        let routes =
-            self.order[..2 * self.served].chunk_by(|&stop, &after| self.next[stop as usize] == after);
+        let routes = self.served_stops().chunk_by(|&stop, &after| self.next[stop as usize] == after);
         routes.map(|stops| (self.slot(stops[0]).0, stops))
     }
 

@@ -11,6 +11,9 @@ use super::searcher::Searcher;
 /// Past this share of a time limit, the first plan is finished the quickest way.
 const HURRY_AT: f64 = 0.5;
 
+/// Hurrying packs routes badly, so it is not worth it before this much work.
+const UNHURRIED_WORK: u64 = 500_000;
+
 /// Which selective requests follow the reserved ones.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Construction {
@@ -53,7 +56,7 @@ impl Searcher<'_> {
         let mut hurried = false;
         for index in 0..self.keys.len() {
             if index % 16 == 0 {
-                hurried = self.budget.spent(0) > HURRY_AT;
+                hurried = self.work_done() > UNHURRIED_WORK && self.budget.spent(0) > HURRY_AT;
                 if self.budget.is_cancelled() {
                     break;
                 }

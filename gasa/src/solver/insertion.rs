@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::problem::{delivery, is_pickup, pickup, request_of};
 use super::route::Placement;
 use super::schedule::UNSERVED;
-use super::screen::Probe;
+
 use super::searcher::Searcher;
 
 /// How many routes a request is tried on when its days have more: a move then costs the same on any plan.
@@ -74,14 +74,14 @@ impl Searcher<'_> {
         }
         self.shortlist_routes(wanted);
         self.work += 5;
-        let probe = Probe::new(problem, request);
+        let probe = &problem.probes[request as usize];
         for &index in &self.shortlist {
             let route = self.schedule.route(index);
             let found = if exact {
                 self.work += (route.len() * route.len()) as u64 / 2 + 4;
                 route.exact_placement(problem, request, bound)
             } else {
-                self.screen.place(problem, route, &probe, bound, self.blinking)
+                self.screen.place(problem, route, probe, bound, self.blinking)
             };
             if let Some(at) = found {
                 (bound, best) = (at.cost, Some(Spot::Route(index, at)));

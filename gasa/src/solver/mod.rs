@@ -20,6 +20,7 @@ mod population;
 mod problem;
 mod random;
 mod recreate;
+mod relay;
 mod route;
 mod ruin;
 mod schedule;

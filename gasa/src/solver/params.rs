@@ -152,36 +152,38 @@ macro_rules! parameters {
 
 parameters! {
     moves: Moves = Moves::RuinRecreate, MoveKind;
-    npop: u32 = 12, Whole(1, 10_000);
-    nit: u32 = 100, Whole(1, 1_000_000_000);
+    npop: u32 = 48, Whole(1, 10_000);
+    nit: u32 = 60, Whole(1, 1_000_000_000);
     pc: f64 = 0.6, Probability;
     pm: f64 = 0.05, Probability;
     mutation_rate: f64 = 0.26, Probability;
-    sa_iterations: u32 = 110, Whole(0, 1_000_000_000);
+    sa_iterations: u32 = 40, Whole(0, 1_000_000_000);
     /// Weights of the three constructions.
     alpha1: f64 = 0.2, Probability;
     alpha2: f64 = 0.5, Probability;
     alpha3: f64 = 0.3, Probability;
     /// At the start, losing `start_loss` of the profit is accepted with probability `pr`.
     start_loss: f64 = 0.3, Number(0.0, 10.0);
-    pr: f64 = 0.3, Probability;
+    pr: f64 = 0.35, Probability;
     /// The factor of each generation; `None` cools to `final_temperature` as the run ends.
     cooling: Option<f64> = None, CoolingFactor;
     /// In mean legs of the first plan.
-    final_temperature: f64 = 0.03, Number(0.0, 100.0);
-    /// When filling a limit, the population shrinks until each member gets this many moves a request.
-    member_moves: u32 = 100, Whole(0, 1_000_000);
-    route_crossover: f64 = 0.9, Probability;
+    final_temperature: f64 = 0.12, Number(0.0, 100.0);
+/// The last share of the run, over which the temperature is taken down to zero.
+ quench: f64 = 0.2, Probability;
+    /// When filling a limit, at most this many members times the square root of the moves a request.
+npop_scale: f64 = 1.0, Number(0.0, 1000.0);
+route_crossover: f64 = 0.9, Probability;
     /// The share of links in which members should differ at the start.
-    diversity: f64 = 0.2, Probability;
-    max_string: u32 = 10, Whole(1, 1_000);
+    diversity: f64 = 0.45, Probability;
+    max_string: u32 = 12, Whole(1, 1_000);
     max_routes: u32 = 3, Whole(1, 100);
-    candidates: u32 = 20, Whole(1, 100);
+    candidates: u32 = 15, Whole(1, 100);
     blink: f64 = 0.02, Number(0.0, 0.5);
     /// How often a recreate admits requests at up to `overpay_factor` times their price.
     overpay: f64 = 0.5, Probability;
     overpay_factor: f64 = 2.0, Number(1.0, 100.0);
-}
+    }
 
 fn unknown(name: &str) -> ParamError {
     let lower = name.to_lowercase();

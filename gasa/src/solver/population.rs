@@ -19,6 +19,9 @@ const FIRST_REPAIR: (u64, u64) = (4_000, 400_000);
 /// The same for the other members, which go on repairing as they are annealed.
 const LATER_REPAIR: (u64, u64) = (4, 400);
 
+/// Work that the first member gets however short the time limit: a few milliseconds.
+const GRACE: u64 = 500_000;
+
 /// The share of a limit that building the population may take.
 const CONSTRUCTION_SHARE: f64 = 0.1;
 
@@ -79,7 +82,8 @@ impl<'a> Population<'a> {
             let done = progress(generation, 0, self.crew.work);
             let candidates = self.breed();
             if budget.fills && generation > 0 {
-                self.fit_size_to((self.crew.moves - moves_before) as f64 / done.max(1e-9));
+                let expected_moves = (self.crew.moves - moves_before) as f64 / done.max(1e-9);
+                self.size = self.affordable_size(expected_moves).min(candidates);
             }
             let (heat, spacing) =
                 (temperature.at(generation, done) * temperature.plan_scale, self.spacing(done));
@@ -124,6 +128,7 @@ impl<'a> Population<'a> {
         let repair_moves = |(each, ceiling): (u64, u64)| ceiling.min(each * reserved);
         self.make_room(1);
         self.crew.run(&mut self.members, &mut self.random, |searcher, _, member| {
+            searcher.ignore_clock_for(GRACE);
             searcher.serve_reserved(if budget.fills { u64::MAX } else { repair_moves(FIRST_REPAIR) });
             searcher.serve_selective(Construction::likeliest(params));
             searcher.store(&mut member.genes);
@@ -180,17 +185,16 @@ impl<'a> Population<'a> {
         candidates
     }
 
-    /// Lets members go if the run's `expected_moves` are too few to anneal them all properly.
-    fn fit_size_to(&mut self, expected_moves: f64) {
-        let a_member = f64::from(self.params.member_moves) * self.problem.jobs.len() as f64;
-        let mut affordable = ((expected_moves / a_member) as usize).clamp(1, self.members.len());
-        if a_member == 0.0 {
-            return;
+    /// How many members a run of `expected_moves` can anneal properly.
+    fn affordable_size(&self, expected_moves: f64) -> usize {
+        let npop = self.params.npop as usize;
+        if self.params.npop_scale == 0.0 {
+            return npop;
         }
-        if self.budget.is_timed() {
-            affordable = affordable.next_multiple_of(self.crew.threads());
-        }
-        self.size = self.size.min(affordable);
+        let a_request = expected_moves / self.problem.jobs.len() as f64;
+        let size = ((self.params.npop_scale * a_request.sqrt()) as usize).clamp(1, npop);
+        // Only a timed run may depend on the threads.
+        if self.budget.is_timed() { size.next_multiple_of(self.crew.threads()).min(npop) } else { size }
     }
 
     /// How many links apart survivors should be. It falls to nothing as the run ends.

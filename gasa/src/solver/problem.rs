@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use super::calendar::Calendar;
 use super::neighbours::Neighbours;
+use super::screen::Probe;
 use super::travel::Travel;
 use crate::Instance;
 
@@ -54,6 +55,7 @@ pub struct Problem {
     pub(super) ids: Vec<String>,
     pub(super) nodes: Vec<Node>,
     pub(super) jobs: Vec<Job>,
+    pub(super) probes: Vec<Probe>,
     pub(super) reserved: Vec<u32>,
     pub(super) capacity: f64,
     pub(super) vehicle_cost: f64,
@@ -91,6 +93,7 @@ impl Problem {
         let mut problem = Self {
             ids: instance.requests.iter().map(|request| request.id.clone()).collect(),
             jobs: Vec::new(),
+            probes: Vec::new(),
             reserved: (0..).zip(&instance.requests).filter(|(_, r)| r.reserved).map(|(at, _)| at).collect(),
             capacity: instance.capacity + TOLERANCE,
             vehicle_cost: instance.vehicle_cost / instance.travel_cost,
@@ -111,6 +114,8 @@ impl Problem {
             alone: problem.route_cost(&[pickup(index), delivery(index)]).unwrap_or(f64::INFINITY),
         });
         problem.jobs = jobs.collect();
+        problem.probes =
+            (0..problem.jobs.len() as u32).map(|request| Probe::new(&problem, request)).collect();
         problem
     }
 

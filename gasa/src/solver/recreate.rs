@@ -1,8 +1,8 @@
 //! The recreate half of a move: the queued requests go back one by one, each to its cheapest place.
 
-use super::insertion::Scope;
+use super::insertion::{Scope, Wanted};
 use super::problem::{DEPOT, delivery, pickup};
-use super::searcher::Searcher;
+use super::searcher::{Searcher, Waiting};
 
 /// The order in which requests are inserted.
 #[derive(Clone, Copy)]
@@ -58,7 +58,7 @@ impl Searcher<'_> {
             } else {
                 3 - u64::from(favourite == Some(request))
             };
-            waiting.rank = class << 62 | sortable(key) << 30 | u64::from(request);
+            waiting.rank = class << 60 | sortable(key) << 28 | u64::from(request);
         }
         self.waiting.sort_unstable_by_key(|waiting| waiting.rank);
         self.work += 6 * self.waiting.len() as u64;
@@ -72,32 +72,28 @@ impl Searcher<'_> {
         let mut overpaid = false;
         for index in 0..self.waiting.len() {
             let waiting = self.waiting[index];
-            let job = problem.job(waiting.request);
-            let is_favourite = favourite == Some(waiting.request);
-            let far_reaching = waiting.removed || job.reserved || is_favourite;
-            let mut wanted =
-                self.anywhere(waiting.request, if far_reaching { Scope::Nearby } else { Scope::Touched });
-            if let Some(floor) = floor
-                && !self.exact
-            {
-                wanted.bound = self.schedule.score.profit + on_offer - floor;
-            }
-            on_offer -= job.price;
-            if job.reserved {
-                if !self.insert(&wanted) && floor.is_some() {
-                    return false;
-                }
-                continue;
-            }
-            if self.schedule.score.missing > 0 {
+            let (job, is_favourite) = (problem.job(waiting.request), favourite == Some(waiting.request));
+            if !job.reserved && self.schedule.score.missing > 0 {
                 // Selective requests would only be in the way of the missing ones.
                 break;
             }
-            if !is_favourite {
-                wanted.bound = wanted.bound.min(markup * job.price + (markup - 1.0) * problem.vehicle_cost);
+            let mut wanted = if is_favourite {
+                self.anywhere(waiting.request, Scope::Nearby)
+            } else {
+                self.wanted(waiting, markup)
+            };
+            if let Some(floor) = floor
+                && !self.exact
+            {
+                wanted.bound = wanted.bound.min(self.schedule.score.profit + on_offer - floor);
             }
+            on_offer -= job.price;
             let before = self.schedule.score.profit;
-            overpaid |= self.insert(&wanted) && self.schedule.score.profit < before;
+            if self.insert(&wanted) {
+                overpaid |= !job.reserved && self.schedule.score.profit < before;
+            } else if job.reserved && floor.is_some() {
+                return false;
+            }
         }
         if overpaid {
             for index in 0..self.schedule.touched().len() {
@@ -105,5 +101,17 @@ impl Searcher<'_> {
             }
         }
         true
+    }
+
+    /// A selective request may cost `markup` times its price. One that was not served has failed
+    /// on the other routes before, so it is tried only on those that changed.
+    fn wanted(&self, waiting: Waiting, markup: f64) -> Wanted {
+        let job = self.problem.job(waiting.request);
+        if job.reserved {
+            return self.anywhere(waiting.request, Scope::Nearby);
+        }
+        let scope = if waiting.removed { Scope::Nearby } else { Scope::Touched };
+        let bound = markup * job.price + (markup - 1.0) * self.problem.vehicle_cost;
+        Wanted { bound, ..self.anywhere(waiting.request, scope) }
     }
 }

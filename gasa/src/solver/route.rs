@@ -53,6 +53,8 @@ pub(super) struct Placement {
 pub(super) struct Route {
     pub day: u32,
     pub cost: f64,
+    /// Whether it keeps every window and the capacity.
+    pub feasible: bool,
     pub visits: Vec<Visit>,
     pub gaps: Vec<Gaps>,
 }
@@ -62,7 +64,7 @@ impl Route {
     pub fn new(stops: usize) -> Self {
         let mut visits = Vec::with_capacity(stops + 1);
         visits.push(Visit::default());
-        Self { day: 0, cost: 0.0, visits, gaps: Vec::with_capacity(stops / LANES + 1) }
+        Self { day: 0, cost: 0.0, feasible: true, visits, gaps: Vec::with_capacity(stops / LANES + 1) }
     }
 
     pub fn len(&self) -> usize {
@@ -88,22 +90,22 @@ impl Route {
     }
 
     pub fn copy_from(&mut self, other: &Self) {
-        (self.day, self.cost) = (other.day, other.cost);
+        (self.day, self.cost, self.feasible) = (other.day, other.cost, other.feasible);
         self.visits.clone_from(&other.visits);
         self.gaps.clone_from(&other.gaps);
     }
 
-    /// Replaces the stops. Like the other edits, it returns whether the route is still feasible.
-    pub fn assign(&mut self, problem: &Problem, stops: &[u32]) -> bool {
+    /// Replaces the stops.
+    pub fn assign(&mut self, problem: &Problem, stops: &[u32]) {
         self.visits.truncate(1);
         self.visits.extend(stops.iter().map(|&node| Visit { node, ..Visit::default() }));
         for gap in 0..self.visits.len() {
             self.measure(problem, gap);
         }
-        self.refresh(problem, 0, self.len())
+        self.refresh(problem, 0, self.len());
     }
 
-    pub fn insert(&mut self, problem: &Problem, request: u32, at: Placement) -> bool {
+    pub fn insert(&mut self, problem: &Problem, request: u32, at: Placement) {
         let (first, second) = (at.pickup_gap + 1, at.delivery_gap + 2);
         let old_len = self.visits.len();
         self.visits.extend([Visit::default(); 2]);
@@ -114,11 +116,11 @@ impl Route {
         for gap in [first - 1, first, second - 1, second] {
             self.measure(problem, gap);
         }
-        self.refresh(problem, first - 1, second)
+        self.refresh(problem, first - 1, second);
     }
 
     /// Removes the stops that `leaves` picks. Without the triangle inequality this can make a route late.
-    pub fn remove(&mut self, problem: &Problem, leaves: impl Fn(u32) -> bool) -> bool {
+    pub fn remove(&mut self, problem: &Problem, leaves: impl Fn(u32) -> bool) {
         let (mut kept, mut first, mut last, mut cut) = (0, usize::MAX, 0, false);
         for index in 1..self.visits.len() {
             let visit = self.visits[index];
@@ -136,7 +138,9 @@ impl Route {
         if cut {
             self.measure(problem, kept);
         }
-        first == usize::MAX || self.refresh(problem, first, last)
+        if first != usize::MAX {
+            self.refresh(problem, first, last);
+        }
     }
 
     /// What the route would save without the request whose stops are visits `first` and `second`.
@@ -158,7 +162,8 @@ impl Route {
     }
 
     /// Brings the cached values up to date after gaps `first..=last` changed.
-    fn refresh(&mut self, problem: &Problem, first: usize, last: usize) -> bool {
+    fn refresh(&mut self, problem: &Problem, first: usize, last: usize) {
+        let first = if self.feasible { first } else { 0 };
         let count = self.visits.len();
         self.gaps.resize(count.div_ceil(LANES), Gaps::default());
         self.refresh_deadlines(problem, first, last);
@@ -193,7 +198,7 @@ impl Route {
             *load = if lane > used { f32::INFINITY } else { *load };
         }
         self.cost = if count == 1 { 0.0 } else { driven + problem.vehicle_cost };
-        feasible
+        self.feasible = feasible;
     }
 
     #[inline(always)]

@@ -37,8 +37,6 @@ pub(super) struct Schedule<'a> {
     unused: u32,
     idle: Vec<u32>,
     pub score: Score,
-    /// Whether an edit since the last commit left a route late or overloaded.
-    pub broken: bool,
     touched: Vec<u32>,
     is_touched: Vec<bool>,
     /// `originals[i]` is route `touched[i]` as last committed.
@@ -66,7 +64,7 @@ impl<'a> Schedule<'a> {
             unused: 0,
             idle: Vec::with_capacity(count),
             score: Score::default(),
-            broken: false,
+
             touched: Vec::with_capacity(count),
             is_touched: vec![false; count],
             originals: routes(),
@@ -129,6 +127,11 @@ impl<'a> Schedule<'a> {
         self.is_touched[route as usize]
     }
 
+    /// Whether an edit since the last commit left a route late or overloaded.
+    pub fn is_broken(&self) -> bool {
+        self.touched.iter().any(|&route| !self.route(route).feasible)
+    }
+
     /// The score at the last commit.
     pub fn committed(&self) -> Score {
         self.committed
@@ -140,7 +143,7 @@ impl<'a> Schedule<'a> {
         let route = emptied.or_else(|| self.idle.pop()).unwrap_or_else(|| self.fresh_route());
         self.edit(route, |opened, problem| {
             opened.day = day;
-            opened.assign(problem, stops)
+            opened.assign(problem, stops);
         });
         self.days[day as usize].push(route);
         for &node in stops.iter().filter(|&&node| is_pickup(node)) {
@@ -161,13 +164,12 @@ impl<'a> Schedule<'a> {
 
     /// Serves a request on a route. If exact arithmetic refuses the placement, nothing changes.
     pub fn insert(&mut self, request: u32, route: u32, at: Placement) -> bool {
-        let was_broken = self.broken;
-        let fits = self.edit(route, |route, problem| route.insert(problem, request, at));
+        self.edit(route, |route, problem| route.insert(problem, request, at));
+        let fits = self.route(route).feasible;
         if fits {
             self.enrol(request, route);
         } else {
             self.edit(route, |route, problem| route.remove(problem, |node| request_of(node) == request));
-            self.broken = was_broken;
         }
         fits
     }
@@ -211,7 +213,7 @@ impl<'a> Schedule<'a> {
                 self.idle.push(route);
             }
         }
-        (self.committed, self.broken) = (self.score, false);
+        self.committed = self.score;
     }
 
     /// Returns to the last commit.
@@ -249,7 +251,7 @@ impl<'a> Schedule<'a> {
     }
 
     #[inline(always)]
-    fn edit(&mut self, route: u32, change: impl FnOnce(&mut Route, &Problem) -> bool) -> bool {
+    fn edit(&mut self, route: u32, change: impl FnOnce(&mut Route, &Problem)) {
         let edited = &mut self.routes[route as usize];
         if !std::mem::replace(&mut self.is_touched[route as usize], true) {
             self.originals[self.touched.len()].copy_from(edited);
@@ -257,10 +259,9 @@ impl<'a> Schedule<'a> {
             self.work += 8 + edited.len() as u64;
         }
         let cost = edited.cost;
-        let feasible = change(edited, self.problem);
+        change(edited, self.problem);
         self.score.profit += cost - edited.cost;
-        self.broken |= !feasible;
+
         self.work += 12 + edited.len() as u64;
-        feasible
     }
 }

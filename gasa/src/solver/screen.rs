@@ -221,7 +221,12 @@ impl Screen {
         let together = least(boths);
         let mut best = None;
         if together < bound as f32 {
-            let gap = self.detours.iter().flat_map(|block| block.both).position(|cost| cost == together)?;
+            let matches = |block: &Detours| {
+                (0..LANES).fold(0u32, |lanes, lane| lanes | u32::from(block.both[lane] == together) << lane)
+            };
+            let (block, lanes) =
+                self.detours.iter().map(matches).enumerate().find(|(_, lanes)| *lanes != 0)?;
+            let gap = block * LANES + lanes.trailing_zeros() as usize;
             best = Some(Placement { cost: together.into(), pickup_gap: gap, delivery_gap: gap });
         }
         let bound = min(together, bound as f32);

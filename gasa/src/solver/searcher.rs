@@ -91,6 +91,10 @@ impl<'a> Searcher<'a> {
         self.absences.fill(1);
     }
 
+    pub fn ignore_clock_for(&mut self, work: u64) {
+        self.next_look = self.work_done() + work;
+    }
+
     pub fn work_done(&self) -> u64 {
         self.work + self.schedule.work + self.screen.work
     }

@@ -9,6 +9,7 @@ pub(super) struct Temperature {
     start: f64,
     end: f64,
     factor: Option<f64>,
+    quench: f64,
     /// How many times hotter whole plans are judged than moves.
     pub plan_scale: f64,
 }
@@ -16,7 +17,7 @@ pub(super) struct Temperature {
 impl Temperature {
     /// Fits the schedule to the best first plan.
     pub fn new(problem: &Problem, params: &Params, first: &Chromosome) -> Self {
-        let served = first.order[..2 * first.served].iter().filter(|&&node| is_pickup(node));
+        let served = first.served_stops().iter().filter(|&&node| is_pickup(node));
         let revenue: f64 = served.map(|&node| problem.job(request_of(node)).price).sum();
         let routes = first.routes().count();
         let driven = revenue - first.score.profit - routes as f64 * problem.vehicle_cost;
@@ -34,15 +35,16 @@ impl Temperature {
         let start = whole_plan / plan_scale;
         let mean_leg = driven / (2.0 * requests + routes as f64);
         let end = (params.final_temperature * mean_leg).max(start * 1e-12).min(start);
-        Self { start, end, factor: params.cooling, plan_scale }
+        Self { start, end, factor: params.cooling, quench: params.quench, plan_scale }
     }
 
     /// The temperature of a move in `generation`, with `progress` of the run done.
     pub fn at(&self, generation: u64, progress: f64) -> f64 {
         match self.factor {
             Some(factor) => self.start * libm::pow(factor, generation as f64),
-            None if self.start > 0.0 => {
-                self.start * libm::pow(self.end / self.start, progress.clamp(0.0, 1.0))
+            None if self.start > 0.0 && progress < 1.0 => {
+                let geometric = self.start * libm::pow(self.end / self.start, progress);
+                geometric * ((1.0 - progress) / self.quench).min(1.0)
             }
             None => 0.0,
         }
