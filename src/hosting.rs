@@ -17,7 +17,7 @@ pub struct Hosting {
     /// Accept workers at this address. Any but a loopback address takes only TLS with a token
     #[arg(long, value_name = "ADDR", help_heading = "Network")]
     pub listen: Option<Address>,
-    /// Keep other users' workers out of a loopback address given with --listen
+    /// Keep other local users out of loopback addresses given with --listen and --http
     #[arg(long, help_heading = "Network")]
     require_token: bool,
     /// The address to write into join files, if not this machine's name
@@ -35,6 +35,9 @@ pub struct Hosting {
     /// The PEM key of --tls-cert
     #[arg(long, value_name = "FILE", requires = "tls_cert", help_heading = "Network")]
     tls_key: Option<PathBuf>,
+    /// Serve the dashboard at this address
+    #[arg(long, value_name = "ADDR", help_heading = "Network")]
+    http: Option<String>,
     /// Serve Prometheus metrics at this address
     #[arg(long, value_name = "ADDR", help_heading = "Network")]
     metrics: Option<Address>,
@@ -49,18 +52,37 @@ fn lease(typed: &str) -> Result<Duration, String> {
         .ok_or_else(|| "use a time from 1s to 24h".to_owned())
 }
 
+pub struct Host {
+    pub coordinator: Coordinator,
+    dashboard: Option<dashboard::Dashboard>,
+}
+
+impl Host {
+    /// See [`Coordinator::stop`].
+    pub async fn stop(self, dismiss_workers: bool) -> anyhow::Result<()> {
+        if let Some(dashboard) = self.dashboard {
+            dashboard.stop().await;
+        }
+        self.coordinator.stop(dismiss_workers).await
+    }
+}
+
 impl Hosting {
-    pub async fn start(&self, drives: Drives) -> anyhow::Result<Coordinator> {
+    pub async fn start(&self, drives: Drives) -> anyhow::Result<Host> {
         crate::signals::survive_file_size_limit()?;
-        Coordinator::start(Config { database: self.database.path.clone(), drives, lease: self.lease }).await
+        let config = Config { database: self.database.path.clone(), drives, lease: self.lease };
+ Ok(Host { coordinator: Coordinator::start(config).await?, dashboard: None })
     }
 
     /// Opens what the flags ask for, listening at `fallback` if they name no address.
     pub async fn open(
         &self,
-        coordinator: &mut Coordinator,
+        host: &mut Host,
         fallback: Option<Address>,
     ) -> anyhow::Result<Option<PathBuf>> {
+        if let Some(address) = &self.http {
+            host.dashboard = Some(dashboard::start(&self.database.path, address, self.require_token).await?);
+        }
         let wants_listener =
             self.metrics.is_some() || self.join_file.is_some() || self.operator_file.is_some();
         let Some(address) = self.listen.clone().or(fallback).or(wants_listener.then(|| Address::loopback(0)))
@@ -76,6 +98,6 @@ impl Hosting {
             admit_local_workers: self.listen.is_some() && !self.require_token,
             metrics: self.metrics.clone(),
         };
-        coordinator.listen(&listen).await.map(Some)
+        host.coordinator.listen(&listen).await.map(Some)
     }
 }

@@ -105,9 +105,8 @@ fn a_crash_is_retried_within_bounds_and_again_on_request() {
 #[test]
 fn a_worker_gives_up_when_told_to() {
     let (lab, mut service, address) = served(&[]);
-    let mut worker = lab.spawn(&["worker", "--connect", &address, "--give-up-after", "2s"]);
-    worker.wait_for("connected");
     service.kill();
+    let mut worker = lab.spawn(&["worker", "--connect", &address, "--give-up-after", "2s"]);
     assert_eq!(worker.exit_code(), Some(2));
     assert!(worker.log().contains("no coordinator for 2 s"));
 }

@@ -61,6 +61,11 @@ impl fmt::Display for Address {
     }
 }
 
+/// What a worker is called unless its user names it.
+pub fn process_name() -> String {
+    format!("{}:{}", host_name(), std::process::id())
+}
+
 pub fn host_name() -> String {
     let mut name = [0u8; 256];
     // SAFETY: the buffer is as long as we say, and its last byte stays NUL.

@@ -83,7 +83,15 @@ impl Route {
             Some(credential) if join.is_some() && address.is_none() => {
                 dial_tls(credential.address.parse().map_err(ConnectError::Refused)?, credential).await
             }
-            Some(credential) => dial_tls(typed, credential).await,
+            Some(credential) => match dial_tls(typed.clone(), credential).await {
+                // A new coordinator replaced a dead one's entry while we were dialling.
+                Err(ConnectError::Refused(reason))
+                    if join.is_none() && registry::find(&typed, access).as_ref() != Some(credential) =>
+                {
+                    Err(ConnectError::Unreachable { address: typed, reason })
+                }
+                dialled => dialled,
+            },
             None if typed.is_loopback() => {
                 open(dial(&typed).await?, None).await.map_err(|error| unreachable(&typed, &error))
             }

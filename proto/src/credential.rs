@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 const LIMIT_BYTES: u64 = 1 << 20;
 
 /// Has no `Debug`, so that it cannot end up in a log.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub struct Credential {
     pub address: String,
     /// PEM. The coordinator must present exactly its first certificate.

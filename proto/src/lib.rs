@@ -6,7 +6,7 @@ mod credential;
 mod pinned;
 pub mod registry;
 
-pub use address::{Address, host_name};
+pub use address::{Address, host_name, process_name};
 pub use connect::{Access, Bearer, ConnectError, Link, Route, in_process};
 pub use credential::{Credential, write_private};
 pub use pinned::cryptography;

@@ -5,13 +5,13 @@ use std::process::ExitCode;
 
 use campaign::Campaign;
 use coordinator::slurm::{Fleet, Plan};
-use coordinator::{Coordinator, Drives, side_file, views};
+use coordinator::{Drives, side_file, views};
 use proto::Address;
 use proto::v1::CampaignStatus;
 use tokio::sync::oneshot;
 
 use crate::flags::CampaignFile;
-use crate::hosting::Hosting;
+use crate::hosting::{Host, Hosting};
 use crate::runtime::block_on;
 use crate::source::plain;
 use crate::{exit, follow, signals};
@@ -57,9 +57,9 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let campaign = file.load()?;
     block_on(async {
         let stop = signals::stop_requested()?;
-        let mut coordinator = hosting.start(Drives::Enrolled).await?;
-        let ended = drive(&mut coordinator, &hosting, campaign, placement, stop).await;
-        let stopped = coordinator.stop(matches!(ended, Ok(Some(_)))).await;
+        let mut host = hosting.start(Drives::Enrolled).await?;
+        let ended = drive(&mut host, &hosting, campaign, placement, stop).await;
+        let stopped = host.stop(matches!(ended, Ok(Some(_)))).await;
         match stopped.and(ended)? {
             Some(last) => {
                 follow::conclude(last, async |request| views::report(&hosting.database.path, request).await)
@@ -75,14 +75,15 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
 
 /// The campaign's last status, or `None` when interrupted. Leaves no worker of ours behind.
 async fn drive(
-    coordinator: &mut Coordinator,
+    host: &mut Host,
     hosting: &Hosting,
     campaign: Campaign,
     placement: Placement,
     stop: impl Future<Output = ()>,
 ) -> anyhow::Result<Option<CampaignStatus>> {
     let any_port = placement.slurm.map(|_| Address { host: "0.0.0.0".to_owned(), port: 0 });
-    let join_file = hosting.open(coordinator, any_port).await?;
+    let join_file = hosting.open(host, any_port).await?;
+    let coordinator = &mut host.coordinator;
     let enrolled = coordinator.enrol(campaign).await.map_err(plain)?;
     enrolled.notes.iter().for_each(|note| tracing::info!("{note}"));
     let status = enrolled.campaign.unwrap_or_default();

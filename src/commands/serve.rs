@@ -20,15 +20,15 @@ pub struct Args {
 pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     block_on(async {
         let stop = signals::stop_requested()?;
-        let mut coordinator = args.hosting.start(Drives::All).await?;
+        let mut host = args.hosting.start(Drives::All).await?;
         let outcome =
-            match args.hosting.open(&mut coordinator, Some(Address::loopback(Address::DEFAULT_PORT))).await {
+            match args.hosting.open(&mut host, Some(Address::loopback(Address::DEFAULT_PORT))).await {
                 Ok(_) => tokio::select! {
                     () = stop => Ok(ExitCode::SUCCESS),
-                    failure = coordinator.failure() => Err(failure),
+                    failure = host.coordinator.failure() => Err(failure),
                 },
                 Err(error) => Err(error),
             };
-        coordinator.stop(false).await.and(outcome)
+        host.stop(false).await.and(outcome)
     })
 }

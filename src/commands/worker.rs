@@ -41,7 +41,7 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     let route = args.remote.route(proto::Access::Worker);
     let route = route.context("name the coordinator with --connect ADDR, --join FILE or ORTHOTUNE_JOIN")?;
     let config = worker::Config {
-        name: args.name.unwrap_or_else(worker::default_name),
+        name: args.name.unwrap_or_else(proto::process_name),
         slots: args.jobs.unwrap_or_else(worker::default_slots),
         allow_commands: args.allow_commands,
         cache: args.cache,

@@ -34,7 +34,7 @@ impl Config {
     pub fn embedded(slots: u32) -> Config {
         let (cache, exit_when_idle, give_up_after) = Default::default();
         Config {
-            name: default_name(),
+            name: proto::process_name(),
             slots,
             allow_commands: true,
             cache,
@@ -45,9 +45,7 @@ impl Config {
     }
 }
 
-pub fn default_name() -> String {
-    format!("{}:{}", proto::host_name(), std::process::id())
-}
+
 
 /// Slurm does not always confine a job to its CPUs, so its own count comes first.
 pub fn default_slots() -> u32 {

@@ -170,6 +170,7 @@ impl Engine {
         self.flush().await?;
         self.summaries = self.store.lock().await.campaigns().await?;
         self.state_changes.send_replace(());
+        self.counters.published = None;
         Ok(())
     }
 }

@@ -28,7 +28,7 @@ pub struct Counters {
     pub plans: u64,
     pub lost_workers: u64,
     pub target_seconds: f64,
-    published: Option<Duration>,
+    pub(super) published: Option<Duration>,
 }
 
 impl Engine {

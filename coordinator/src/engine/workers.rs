@@ -8,7 +8,7 @@ use proto::v1::{Brief, CoordinatorMessage, Hello, RunReport, Ticket, WorkerMessa
 use runner::{RunResult, Status};
 
 use super::driven::json;
-use super::{Drives, Engine, Outbox};
+use super::{Engine, Outbox};
 use crate::scheduler::{Abilities, Ending, Needs, Order, Try, Verdict, WorkerId};
 
 const HEARTBEATS_PER_LEASE: u32 = 5;
@@ -42,7 +42,7 @@ impl Engine {
         }
         let name: String =
             hello.name.chars().filter(|letter| !letter.is_control()).take(NAME_CHARACTERS).collect();
-        if self.drives == Drives::All || !self.workers.is_empty() {
+        if name != proto::process_name() {
             tracing::info!("worker {name} joined, slots: {}", hello.slots);
         }
         let (briefed, warned_of) = Default::default();
@@ -126,7 +126,7 @@ impl Engine {
     pub(super) fn lose(&mut self, worker: WorkerId, cause: &str) {
         let Some(connected) = self.workers.remove(&worker) else { return };
         if connected.leaving {
-            if self.drives == Drives::All {
+            if *connected.name != proto::process_name() {
                 tracing::info!("worker {} left", connected.name);
             }
             return;
@@ -205,7 +205,7 @@ impl Engine {
                 Order::SetAside(id, run) => {
                     let Some(driven) = self.driven.get(&id) else { continue };
                     let detail = "set aside: workers kept dying while they held this run. It may exhaust their \
-                                  memory or outlast their time limit; `orthotune retry` runs it again";
+                                  memory; `orthotune retry` runs it again";
                     tracing::warn!("{}: run {run} was {detail}", driven.definition.name);
                     let result = RunResult::failed(Status::Abandoned, detail);
                     self.journal.next.runs.push(driven.finished(run, result, "".into(), Kept::AsResult));

@@ -4,11 +4,24 @@ use std::time::Duration;
 
 use db::CampaignId;
 
-use super::{Abilities, Order, RunId, Scheduler, Seat, Try, WorkerId};
+use super::{Abilities, Order, Queue, RunId, Scheduler, Seat, Try, WorkerId};
 
 /// From this many losses on, a run goes to an empty worker, so that it takes no other run with it.
 const LOSSES_BEFORE_ISOLATION: usize = 3;
 pub const LOSSES_BEFORE_SETTING_ASIDE: usize = 5;
+const MOST_LOSSES_TOLERATED: usize = 20;
+/// The chance, at most, that an innocent run is set aside for being unlucky.
+const BAD_LUCK: f64 = 1e-4;
+/// Undisturbed runs assumed before any is seen.
+const PRIOR_RUNS: u64 = 20;
+
+impl Queue {
+    /// Where machines are often pre-empted, a string of losses says less about the run.
+    fn losses_tolerated(&self) -> usize {
+        let loss_rate = self.disturbed as f64 / (self.disturbed + self.answered + PRIOR_RUNS) as f64;
+        ((BAD_LUCK.ln() / loss_rate.ln()).ceil() as usize).clamp(LOSSES_BEFORE_SETTING_ASIDE, MOST_LOSSES_TOLERATED)
+    }
+}
 
 impl Scheduler {
     /// Seats a worker and renews its leases on `held`. Returns those of them that it should drop.
@@ -73,10 +86,12 @@ impl Scheduler {
     pub fn lose(&mut self, worker: WorkerId) {
         let Some(seat) = self.seats.get(&worker) else { return };
         let mut culprits = Vec::new();
-        for (&run, lease) in &seat.held {
+        for (position, (&run, lease)) in seat.held.iter().enumerate() {
+            let Some(queue) = self.queues.get_mut(&lease.campaign) else { continue };
             let losses = &mut self.touched.entry(run).or_default().losses;
             losses.push(seat.abilities.process);
-            if losses.len() >= LOSSES_BEFORE_SETTING_ASIDE && seat.held.len() == 1 {
+            queue.disturbed += u64::from(losses.len() == 1 && position < seat.abilities.slots);
+            if losses.len() >= queue.losses_tolerated() && seat.held.len() == 1 {
                 culprits.push((lease.campaign, run));
             }
         }

@@ -95,6 +95,8 @@ struct Queue {
     leased: usize,
     answered: u64,
     answered_seconds: f64,
+    /// Runs that have lost a worker at least once.
+    disturbed: u64,
     /// Slot time received, which breaks ties between campaigns.
     served: Duration,
 }
@@ -155,7 +157,7 @@ impl Scheduler {
         // A newcomer starts level with the others, not owed all the time they have had.
         let served = self.queues.values().map(|queue| queue.served).max().unwrap_or_default();
         let (waiting, suspects) = Default::default();
-        let (leased, answered, answered_seconds) = Default::default();
+        let (leased, answered, answered_seconds, disturbed) = Default::default();
         let queue = Queue {
             needs,
             retries,
@@ -164,8 +166,7 @@ impl Scheduler {
             suspects,
             leased,
             answered,
-            answered_seconds,
-            served,
+            answered_seconds, disturbed, served,
         };
         self.queues.insert(id, queue);
     }

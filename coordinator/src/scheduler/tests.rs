@@ -82,6 +82,20 @@ fn only_the_run_that_kills_workers_is_set_aside() {
 }
 
 #[test]
+fn where_workers_often_die_an_unlucky_run_gets_more_tries() {
+    let mut scheduler = with_runs(41, 0);
+    let held = join(&mut scheduler, WorkerId(100), 40);
+    scheduler.lose(WorkerId(100));
+    for tried in held {
+        scheduler.finish(WorkerId(100), tried, SLOW, START);
+    }
+    for worker in (0..2 * LOSSES_BEFORE_SETTING_ASIDE as u64).map(WorkerId) {
+        assert_eq!(join(&mut scheduler, worker, 1), [Try { run: 40, attempt: 0 }]);
+        scheduler.lose(worker);
+    }
+}
+
+#[test]
 fn a_flapping_connection_sets_nothing_aside() {
     let mut scheduler = with_runs(1, 0);
     for _ in 0..20 {
