@@ -117,15 +117,18 @@ SELECT c.name, c.state, c.reason, c.phase, c.rounds, c.planned, c.done, c.failed
        (SELECT json_extract(definition, '$.source') FROM definition_rows WHERE campaign_id = c.id) AS source
 FROM campaign_rows c;
 
+-- A filter on campaign, phase or round reads only those rounds' ranges of ids; the + keeps SQLite from
+-- building an index instead. The subqueries cost nothing unless their column is used.
 CREATE VIEW results AS
-SELECT r.id AS run, c.name AS campaign, o.phase, r.round, r.setting AS setting_number,
-       s.parameters AS setting, i.name AS instance, r.seed, r.status, r.value, r.effort, r.seconds,
-       r.worker, strftime('%Y-%m-%dT%H:%M:%fZ', r.finished_at, 'unixepoch') AS finished_at, r.detail
-FROM run_rows r
-JOIN campaign_rows c ON c.id = r.campaign_id
-JOIN round_rows o ON o.campaign_id = r.campaign_id AND o.number = r.round
-JOIN setting_rows s ON s.campaign_id = r.campaign_id AND s.number = r.setting
-JOIN instance_rows i ON i.campaign_id = r.campaign_id AND i.number = r.instance;
+SELECT r.id AS run, c.name AS campaign, o.phase, o.number AS round, r.setting AS setting_number,
+       (SELECT parameters FROM setting_rows WHERE campaign_id = r.campaign_id AND number = r.setting) AS setting,
+       (SELECT name FROM instance_rows WHERE campaign_id = r.campaign_id AND number = r.instance) AS instance,
+       r.seed, r.status, r.value, r.effort, r.seconds, r.worker,
+       strftime('%Y-%m-%dT%H:%M:%fZ', r.finished_at, 'unixepoch') AS finished_at, r.detail
+FROM campaign_rows c
+JOIN round_rows o ON o.campaign_id = c.id
+JOIN run_rows r ON r.id >= o.first_run AND r.id < o.first_run + o.runs
+               AND +r.campaign_id = o.campaign_id AND +r.round = o.number;
 
 CREATE VIEW parameters AS
 SELECT c.name AS campaign, s.number AS setting_number, p.key AS name, p.value

@@ -67,8 +67,6 @@ impl Reader {
     /// Writes a compact copy, which needs no side files and shows no coordinator at work.
     pub(super) async fn copy_to(&mut self, path: &Path) -> Result<(), Error> {
         let name = path.to_str().ok_or_else(|| Error::Sqlite("the path is not UTF-8".to_owned()))?;
-        // Made here, because SQLite creates no files for a connection that was opened not to.
-        File::create_new(path).map_err(|error| Error::Sqlite(error.to_string()))?;
         sqlx::query("PRAGMA query_only = off").execute(&mut self.connection).await?;
         let copied = sqlx::query("VACUUM INTO ?").bind(name).execute(&mut self.connection).await;
         sqlx::query("PRAGMA query_only = on").execute(&mut self.connection).await?;

@@ -1,5 +1,7 @@
 //! A campaign's runs as a sheet, with one column for each factor.
 
+use std::collections::HashSet;
+
 use campaign::Definition;
 use doe::Value;
 
@@ -14,9 +16,10 @@ const TABLE_AFTER: [&str; 5] = ["status", "value", "effort", "seconds", "detail"
 pub fn varied_parameters(definition: &Definition) -> Vec<&str> {
     let study = &definition.study;
     let mut names: Vec<&str> = study.space.factors.iter().map(|factor| factor.name.as_str()).collect();
+    let mut listed: HashSet<&str> = names.iter().copied().collect();
     for (name, value) in study.baseline.iter().chain(&study.starting).flatten() {
         let is_fixed = study.space.fixed.get(name).is_some_and(|fixed| fixed.same(value));
-        if !is_fixed && !names.contains(&name.as_str()) {
+        if !is_fixed && listed.insert(name) {
             names.push(name);
         }
     }
