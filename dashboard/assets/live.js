@@ -26,9 +26,9 @@ function morphChildren(parent, fresh) {
 async function load(url) {
   const response = await fetch(url, { headers: { "X-Refresh": "1" }, signal: AbortSignal.timeout(60000) });
   const page = new DOMParser().parseFromString(await response.text(), "text/html");
-  const problem = page.querySelector(".notice, h1")?.textContent;
-  if (!response.ok) throw Object.assign(new Error(problem), { name: "Refused" });
-  return page;
+  if (response.ok) return page;
+  const reason = page.querySelector(".notice") ?? page.querySelector("h1");
+  throw Object.assign(new Error(reason?.textContent ?? `Status ${response.status}`), { name: "Refused" });
 }
 
 // Returns how long to wait before the next refresh.

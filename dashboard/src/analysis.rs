@@ -85,7 +85,7 @@ async fn make(app: &Arc<App>, summary: Summary) -> Result<String, Refusal> {
         let (_, definition) = app.campaign(reader, summary.id.0).await?;
         let played = reader.history(summary.id).await?.played;
         let analysis = doe::analyse(&definition.study, &played);
-        Ok(pages::findings(&summary, &definition.study, &analysis).into_string())
+        Ok(pages::findings(&summary, &definition, &analysis).into_string())
     })
     .await
 }

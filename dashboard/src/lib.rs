@@ -46,7 +46,7 @@ pub async fn start(database: &Path, address: &str, require_token: bool) -> anyho
     })?;
     let bound = listener.local_addr()?;
     let url = url(&address, bound);
-    let token = (require_token || !bound.ip().is_loopback())
+    let token = (require_token || Token::is_chosen() || !bound.ip().is_loopback())
         .then(|| Token::new(database, &url, bound.port()))
         .transpose()?;
     match &token {

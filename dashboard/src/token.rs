@@ -1,5 +1,6 @@
 //! The secret that admits a browser. It is never logged: it goes into a file that only its owner can read.
 
+use std::ffi::OsString;
 use std::path::{Path, PathBuf};
 use std::{env, fs};
 
@@ -14,9 +15,18 @@ pub struct Token {
     file: Option<PathBuf>,
 }
 
+fn chosen() -> Option<OsString> {
+    env::var_os(VARIABLE).filter(|chosen| !chosen.is_empty())
+}
+
 impl Token {
+    /// Whoever chooses a token expects it to be asked for.
+    pub fn is_chosen() -> bool {
+        chosen().is_some()
+    }
+
     pub fn new(database: &Path, url: &str, port: u16) -> anyhow::Result<Token> {
-        if let Some(chosen) = env::var_os(VARIABLE).filter(|chosen| !chosen.is_empty()) {
+        if let Some(chosen) = chosen() {
             let secret = chosen.to_string_lossy().trim().to_owned();
             let is_plain = secret.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-._~".contains(&byte));
             ensure!(

@@ -115,7 +115,7 @@ fn standing(progress: &Progress) -> Markup {
     let tile = |label: &str, value: &str, note: Markup| html! { div { dt { (label) } dd { (value) } dd.aside { (note) } } };
     let share_failed = doe::analysis::percent(summary.failed as f64 / summary.done.max(1) as f64);
     html! {
-        section.card #progress data-live {
+        section.card.done[summary.finished_at.is_some()] #progress data-live {
             div.heading {
                 h2 { "Progress" }
                 span.aside {
@@ -140,7 +140,7 @@ fn standing(progress: &Progress) -> Markup {
                     (tile("Time left", progress.time_left().as_deref().unwrap_or("–"), html! { "started " (ago(summary.created_at)) }))
                 }
                 (tile("Failed", &grouped(summary.failed), html! { (share_failed) " of the runs" }))
-                (tile("Run time", &duration(summary.target_seconds), html! {
+                (tile("Time in the target", &duration(summary.target_seconds), html! {
                     (duration(summary.target_seconds / summary.done.max(1) as f64)) " a run"
                 }))
             }

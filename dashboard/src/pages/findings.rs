@@ -1,23 +1,24 @@
 //! What the runs show so far: the answer with its parameter file, and each factor's effect.
 
-use campaign::State;
+use campaign::{Definition, State};
 use db::Summary;
+use db::browse::varied_parameters;
 use doe::analysis::Verdict;
-use doe::{Analysis, Answer, Pick, Setting, Study};
+use doe::{Analysis, Answer, Pick, Setting};
 use maud::{Markup, PreEscaped, html};
 use report::words::counted;
 use text::printable;
 
 use crate::downloads::FORMATS;
 
-pub fn findings(summary: &Summary, study: &Study, analysis: &Analysis) -> Markup {
-    let plots = report::effect_plots(study, analysis);
+pub fn findings(summary: &Summary, definition: &Definition, analysis: &Analysis) -> Markup {
+    let plots = report::effect_plots(&definition.study, analysis);
     let runs = counted(analysis.rounds.iter().map(|round| round.finished).sum(), "run");
     let is_final = summary.state == State::Finished;
     let is_over = is_final || summary.state == State::Stopped || analysis.refusal.is_some();
     html! {
         @if let Some(best) = analysis.answer(Pick::Best) {
-            (answer(summary, study, analysis, best))
+            (answer(summary, definition, analysis, best))
         } @else if is_over {
             section.card #answer {
                 h2 { "Answer" }
@@ -31,26 +32,26 @@ pub fn findings(summary: &Summary, study: &Study, analysis: &Analysis) -> Markup
                     span.aside { "after " (runs) @if !is_final { " · provisional" } }
                 }
                 @if plots.is_empty() { div.empty { p { "They appear once every setting has finished a run." } } }
-                (PreEscaped(plots))
+                div.plot-sets { (PreEscaped(plots)) }
             }
         }
     }
 }
 
-fn answer(summary: &Summary, study: &Study, analysis: &Analysis, best: &Answer) -> Markup {
+fn answer(summary: &Summary, definition: &Definition, analysis: &Analysis, best: &Answer) -> Markup {
     let confirmation = analysis.confirmation.as_ref();
     let winner = confirmation.map(|confirmation| &confirmation.contenders[confirmation.best]);
     let verdict = winner.and_then(|winner| Some(winner.gain.as_ref()?.verdict()));
     let is_doubtful = winner.is_some_and(|winner| winner.failed > 0)
         || verdict.is_some_and(|verdict| verdict != Verdict::Better);
     let economical = analysis.answer(Pick::Economical).filter(|answer| answer.setting != best.setting);
-    let rows = [
+    let columns = [
         ("Best", Some(&best.setting)),
         ("Economical", economical.map(|answer| &answer.setting)),
-        ("Baseline", study.baseline.as_ref()),
+        ("Baseline", definition.study.baseline.as_ref()),
     ];
-    let rows: Vec<(&str, &Setting)> =
-        rows.into_iter().filter_map(|(name, setting)| Some((name, setting?))).collect();
+    let columns: Vec<(&str, &Setting)> =
+        columns.into_iter().filter_map(|(name, setting)| Some((name, setting?))).collect();
     html! {
         section.card #answer {
             div.heading {
@@ -59,9 +60,9 @@ fn answer(summary: &Summary, study: &Study, analysis: &Analysis, best: &Answer) 
             }
             p.lead.doubtful[is_doubtful].good[!is_doubtful && verdict.is_some()] { (printable(&best.summary)) }
             @if let Some(economical) = economical { p { (printable(&economical.summary)) } }
-            (settings(study, &rows))
+            (settings(definition, &columns))
             form.controls action={ "/campaigns/" (summary.id.0) "/parameters" } {
-                button.button.primary { "Download the parameter file" }
+                button.button.primary { "Download parameters" }
                 @if economical.is_some() {
                     select name="pick" aria-label="Setting" {
                         option value="best" { "Best" }
@@ -77,13 +78,8 @@ fn answer(summary: &Summary, study: &Study, analysis: &Analysis, best: &Answer) 
 }
 
 /// Parameters down the side, and a column for each setting.
-fn settings(study: &Study, columns: &[(&str, &Setting)]) -> Markup {
-    let mut names: Vec<&str> = study.space.names().collect();
-    let others = columns.iter().flat_map(|(_, setting)| setting.keys().map(String::as_str));
-    for name in others {
-        names.extend((!names.contains(&name)).then_some(name));
-    }
-    names.retain(|&name| columns.iter().any(|(_, setting)| setting.contains_key(name)));
+fn settings(definition: &Definition, columns: &[(&str, &Setting)]) -> Markup {
+    let names = varied_parameters(definition);
     html! {
         div.scroll tabindex="0" { table.settings {
             thead { tr { th { "Parameter" } @for (label, _) in columns { th { (label) } } } }

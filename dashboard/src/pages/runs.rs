@@ -1,4 +1,4 @@
-//! A campaign's runs, newest first, with a filter and each failure's output.
+//! A campaign's runs, last first, with a filter and each failure's output.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -42,7 +42,7 @@ pub async fn runs(
     app.read(async move |app, reader| {
         let (summary, definition) = app.campaign(reader, id).await?;
         let activity = reader.activity().await?;
-        let is_failures = choices.first("status") == Some("failed");
+        let is_failures = choices.all("status").eq(["failed"]);
         let listing = match Filter::new(&definition, &choices.filter()) {
             Ok(_) if is_failures && summary.failed == 0 => html! { div.empty { p { "No run has failed." } } },
             Ok(filter) => {
@@ -109,7 +109,7 @@ fn filter_form(id: i64, definition: &Definition, choices: &Choices) -> Markup {
             }
             @for condition in choices.all("factor").chain([""]) {
                 input name="factor" aria-label="factor value" list="conditions" value=(condition)
-                    placeholder={ "Factor, as in " (example) } autocomplete="off" autocapitalize="off" spellcheck="false";
+                    placeholder={ "e.g. " (example) } autocomplete="off" autocapitalize="off" spellcheck="false";
             }
             datalist #conditions { @for suggestion in &suggestions { option value=(suggestion) {} } }
             button.button { "Filter" }
@@ -198,7 +198,7 @@ fn pager(id: i64, choices: &Choices, found: &Found, is_older_page: bool) -> Mark
         div.pager {
             span.aside {
                 @if let Some(id) = unsearched { "Searched back to run " (grouped(id)) ". " }
-                @else if !found.runs.is_empty() { "Newest first. " }
+                @else if !found.runs.is_empty() { "Last run first. " }
                 @if choices.is_filtered() { a href=(choices.link(&format!("{path}.csv"), None)) { "All that pass, as CSV" } }
             }
             div.controls {

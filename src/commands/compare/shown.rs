@@ -126,8 +126,14 @@ fn notes([a, b]: &[Side; 2], comparison: &Comparison) -> Vec<String> {
     spread.map(by_instance).into_iter().chain(caveats).collect()
 }
 
+/// The factors of either campaign, and any other parameter in which the answers differ.
 fn settings(sides: &[Side; 2]) -> String {
-    let names: BTreeSet<&String> = sides.iter().flat_map(|side| side.answer.setting.keys()).collect();
+    let [a, b] = sides.each_ref().map(|side| &side.answer.setting);
+    let factors =
+        sides.iter().flat_map(|side| &side.definition.study.space.factors).map(|factor| &factor.name);
+    let different = a.keys().chain(b.keys()).filter(|&name| a.get(name) != b.get(name));
+    let mut listed = BTreeSet::new();
+    let names = factors.chain(different).filter(|&name| listed.insert(name));
     let mut sheet = Sheet::new(Format::Table, &["parameter", "A", "B"]);
     for name in names {
         let values = sides.iter().map(|side| side.answer.setting.get(name));
