@@ -38,7 +38,7 @@ def run_gasa(binary: Path, instance: Path, seconds: float) -> Result:
 
 
 def run_highs(binary: Path, instance: Path, seconds: float) -> Result:
-    highs = highspy.Highs()
+    highs = highspy.Highs()  # type: ignore[no-untyped-call, unused-ignore]
     highs.setOptionValue("output_flag", False)
     highs.setOptionValue("threads", 1)
     highs.setOptionValue("time_limit", seconds)

@@ -43,28 +43,16 @@ pub struct InstanceFile {
 
 impl InstanceFile {
     pub fn read(&self) -> Result<Instance, gasa::Error> {
-        let InstanceFile {
-            vehicles,
-            capacity,
-            periods,
-            vehicle_cost,
-            travel_cost,
-            depot,
-            depot_hours,
-            speed,
-            service,
-            ..
-        } = *self;
         let options = ReadOptions {
-            vehicles,
-            capacity,
-            periods,
-            vehicle_cost,
-            travel_cost,
-            depot,
-            depot_hours,
-            speed,
-            service,
+            vehicles: self.vehicles,
+            capacity: self.capacity,
+            periods: self.periods,
+            vehicle_cost: self.vehicle_cost,
+            travel_cost: self.travel_cost,
+            depot: self.depot,
+            depot_hours: self.depot_hours,
+            speed: self.speed,
+            service: self.service,
         };
         read_instance(&self.path, &options)
     }
