@@ -1,0 +1,5 @@
+//! Budgeted searches played to their end on targets whose best setting is known.
+
+mod answers;
+mod rounds;
+mod support;

@@ -1,0 +1,110 @@
+//! Small studies, and a stand-in for the workers.
+
+use orthotune_doe::seeds::Generator;
+use orthotune_doe::{
+    Block, Bound, Domain, Expr, Factor, Goal, Outcome, Pick, Played, Scale, Setting, Space, Study, Value,
+    analyse, next_round,
+};
+
+pub fn range(name: &str) -> Factor {
+    let domain =
+        Domain::Range { min: Bound::Number(0.0), max: Bound::Number(1.0), log: false, integer: false };
+    Factor { name: name.to_owned(), domain, when: None }
+}
+
+/// Ranges named `x0`, `x1` and so on.
+pub fn ranges(count: usize) -> Vec<Factor> {
+    (0..count).map(|index| range(&format!("x{index}"))).collect()
+}
+
+/// Its levels are the numbers from 0, in no order.
+pub fn category(name: &str, levels: i64) -> Factor {
+    let domain = Domain::Levels { levels: (0..levels).map(Value::Int).collect(), ordered: false };
+    Factor { name: name.to_owned(), domain, when: None }
+}
+
+pub fn rule(source: &str) -> Expr {
+    Expr::parse(source).unwrap()
+}
+
+pub fn study(factors: Vec<Factor>, budget: u64) -> Study {
+    Study {
+        space: Space { factors, ..Space::default() },
+        seed: 1,
+        goal: Goal::Minimize,
+        scale: Scale::Relative,
+        instances: 5,
+        test_instances: 0,
+        replicates: 1,
+        confirmation_replicates: None,
+        array: None,
+        baseline: None,
+        starting: Vec::new(),
+        budget: Some(budget),
+        tolerance: 0.01,
+        deterministic: false,
+        measures_effort: false,
+    }
+}
+
+pub struct Run<'a> {
+    pub setting: &'a Setting,
+    pub block: Block,
+    /// Standard normal.
+    pub noise: f64,
+}
+
+impl Run<'_> {
+    pub fn get(&self, name: &str) -> f64 {
+        number(self.setting, name)
+    }
+
+    /// A cost with 2% of noise, on instances that differ up to ten thousandfold in size.
+    pub fn cost(&self, excess: f64) -> Option<f64> {
+        Some(f64::from(10u32.pow(self.block.instance % 5)) * (1.0 + excess) * (1.0 + 0.02 * self.noise))
+    }
+}
+
+pub fn number(setting: &Setting, name: &str) -> f64 {
+    setting[name].as_number().unwrap()
+}
+
+/// Least at `x0` = 0.2 and `x1` = 0.7.
+pub fn bowl(setting: &Setting) -> f64 {
+    let (first, second) = (number(setting, "x0") - 0.2, number(setting, "x1") - 0.7);
+    first * first + 0.5 * second * second
+}
+
+pub fn play(study: &Study, target: impl Fn(&Run) -> Option<f64>) -> Vec<Played> {
+    play_on(study, Vec::new(), |run| Outcome { value: target(run), effort: None })
+}
+
+pub fn play_on(study: &Study, mut played: Vec<Played>, target: impl Fn(&Run) -> Outcome) -> Vec<Played> {
+    while let Some(round) = next_round(study, &played).unwrap() {
+        assert!(round.runs() > 0);
+        let outcome = |index: usize| {
+            let (entry, block) = round.place(index);
+            let (setting, block) = (&round.entries[entry].setting, round.blocks[block]);
+            let noise = Generator::new(u64::from(block.seed), &[entry as u64]).normal();
+            Some(target(&Run { setting, block, noise }))
+        };
+        played.push(Played { outcomes: (0..round.runs()).map(outcome).collect(), round });
+    }
+    played
+}
+
+pub fn runs(played: &[Played]) -> u64 {
+    played.iter().map(|played| played.round.runs() as u64).sum()
+}
+
+pub fn settings(played: &[Played]) -> impl Iterator<Item = &Setting> {
+    played.iter().flat_map(|played| &played.round.entries).map(|entry| &entry.setting)
+}
+
+pub fn picked(study: &Study, played: &[Played], pick: Pick) -> Setting {
+    analyse(study, played).answer(pick).expect("an answer").setting.clone()
+}
+
+pub fn answer(study: &Study, target: impl Fn(&Run) -> Option<f64>) -> Setting {
+    picked(study, &play(study, target), Pick::Best)
+}
