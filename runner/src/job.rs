@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use doe::Setting;
 
+use crate::command::{Invocation, Particulars};
 use crate::{InstanceRef, RunResult, Target, solver, supervisor};
 
 /// How often a waiting thread looks at its `cancel` flag. The end of a run never waits for this.
@@ -23,6 +24,24 @@ pub struct Job<'a> {
     pub seed: u32,
     /// The folder that holds each file's content under its hash. It is only read.
     pub store: &'a Path,
+}
+
+impl Job<'_> {
+    /// The command as a user would type it in the scratch folder, or `None` for GASA. Runs nothing.
+    pub fn command_line(&self) -> Option<String> {
+        let Target::Command(target) = self.target else { return None };
+        Some(Invocation::new(target, &self.particulars(), ".").shown())
+    }
+
+    pub(crate) fn particulars(&self) -> Particulars {
+        Particulars {
+            setting: self.setting.clone(),
+            setting_number: self.setting_number,
+            instance: self.instance.clone(),
+            instance_number: self.instance_number,
+            seed: self.seed,
+        }
+    }
 }
 
 /// Shared by all of a worker's slots. Dropping it removes its scratch folders.

@@ -3,7 +3,7 @@
 /// The last number in `text`, where `inf` and `nan` count, so that they are never passed over
 /// for an earlier one. Digits inside a name (`x86`, `sol_2`) or a version (`1.2.3`) do not.
 pub(super) fn last(text: &str) -> Option<f64> {
-    let is_part = |letter: char| letter.is_alphanumeric() || "_.+-".contains(letter);
+    let is_part = |letter: char| letter.is_ascii_alphanumeric() || "_.+-−".contains(letter);
     text.rsplit(|letter| !is_part(letter)).find_map(|word| last_in_word(word.trim_end_matches('.')))
 }
 
@@ -11,7 +11,8 @@ pub(super) fn last(text: &str) -> Option<f64> {
 pub(super) fn whole(text: &str) -> Option<f64> {
     let text = text.trim();
     let is_thousands = text.split_once(',').is_some_and(|(_, after)| after.len() == 3);
-    let mended = || text.replace(['d', 'D'], "e").replace(',', if is_thousands { "," } else { "." });
+    let comma = if is_thousands { "," } else { "." };
+    let mended = || text.replace(['d', 'D'], "e").replace('−', "-").replace(',', comma);
     text.parse().or_else(|_| mended().parse()).ok()
 }
 
@@ -51,6 +52,7 @@ mod tests {
             ("gap .25%", 0.25),
             ("cost....12", 12.0),
             ("rows 3-7", 7.0),
+            ("成本−12", -12.0),
             ("9 on x86_64 with L27, sol_2.txt v1.2 1.2.3 info - +", 9.0),
             ("3 then -Infinity", f64::NEG_INFINITY),
         ];

@@ -75,7 +75,7 @@ pub(super) fn attend(
     }
     if run.is_called_off() {
         halt = Some(Halt::CalledOff);
-    } else if target.memory_bytes.is_some_and(|limit| run.family.peak_bytes > limit) {
+    } else if target.memory_bytes.is_some_and(|limit| run.family.peaked_over(limit)) {
         halt = halt.or(Some(Halt::Memory));
     }
     Ending { halt, status: run.family.status, seconds, cpu_seconds: run.family.cpu_seconds }

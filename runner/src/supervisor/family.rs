@@ -6,6 +6,9 @@ use std::{fs, mem};
 
 use libc::c_int;
 
+/// The kernel counts resident pages lazily.
+const RSS_COUNT_ERROR: u64 = 4 << 20;
+
 /// Makes orphans among this process's descendants its own children, and names it.
 pub(super) fn become_guardian(name: &str) {
     #[cfg(target_os = "linux")]
@@ -33,7 +36,7 @@ pub(super) struct Family {
     /// Of the members that have ended.
     pub cpu_seconds: f64,
     /// Of the largest member that has ended.
-    pub peak_bytes: u64,
+    peak_bytes: u64,
 }
 
 impl Family {
@@ -74,6 +77,13 @@ impl Family {
                 }
             }
         }
+    }
+
+    /// Whether a member that has ended ever held more than `limit` bytes. Linux starts a child's
+    /// peak at its parent's, so a peak no higher than our own says nothing.
+    pub fn peaked_over(&self, limit: u64) -> bool {
+        let own_peak = || field(process::id() as i32, "status", "VmHWM:").unwrap_or(0) * 1024;
+        self.peak_bytes > limit && self.peak_bytes > own_peak() + RSS_COUNT_ERROR
     }
 
     /// Whether the living members together hold more than `limit` bytes.

@@ -15,7 +15,6 @@ use std::{env, thread};
 use super::scratch::{self, Home};
 use super::wire::{self, Reply, Request};
 use super::{family, serve};
-use crate::command::Particulars;
 use crate::job::CANCEL_CHECK;
 use crate::{CommandTarget, Job, RunResult};
 
@@ -115,13 +114,7 @@ impl Supervisor {
         cancel: &AtomicBool,
     ) -> io::Result<Option<RunResult>> {
         let new_target = (self.target.as_ref() != Some(target)).then(|| self.target.insert(target.clone()));
-        let run = Particulars {
-            setting: job.setting.clone(),
-            setting_number: job.setting_number,
-            instance: job.instance.clone(),
-            instance_number: job.instance_number,
-            seed: job.seed,
-        };
+        let run = job.particulars();
         let request = Request { target: new_target.cloned(), store: job.store.to_owned(), run };
         wire::send(self.socket.get_ref(), &request)?;
         let mut line = Vec::new();

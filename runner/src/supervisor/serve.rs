@@ -3,6 +3,7 @@
 use std::io::{self, BufRead, BufReader, stdin};
 use std::os::fd::{AsFd, AsRawFd};
 use std::os::unix::net::UnixStream;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::{env, process};
 
@@ -89,7 +90,7 @@ impl Supervisor<'_> {
         target: &CommandTarget,
         readers: &Readers,
         run: &Particulars,
-        store: &std::path::Path,
+        store: &Path,
     ) -> Option<RunResult> {
         let invocation = Invocation::new(target, run, self.scratch.path());
         let mut output = Output::new(readers);

@@ -90,6 +90,16 @@ fn switches_are_the_arguments_that_carry_parameters() {
 }
 
 #[test]
+fn a_command_can_be_shown_without_running_it() {
+    let mut rig = Rig::new();
+    rig.instance.file = Some(rig.store("a.cnf", ""));
+    let mut target = command(&["./s", "{instance}", "{mode}"]);
+    target.env.insert("SEED".into(), "{seed}".into());
+    rig.setting = setting();
+    assert_eq!(rig.job(&wrap(&target)).command_line().unwrap(), "SEED=7 ./s ./a.cnf 'a b'");
+}
+
+#[test]
 fn placeholders_are_listed_from_the_command_the_variables_and_the_templates() {
     let mut target = command(&["./s", "{a}{seed}"]);
     target.env.insert("B".into(), "{b}".into());

@@ -91,6 +91,15 @@ fn the_memory_limit_stops_a_run_that_passes_it() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn the_memory_that_holds_a_runs_output_is_not_charged_to_the_next_run() {
+    let rig = Rig::new();
+    let target = rig.script("yes flood | head -c 9000000; echo 1");
+    let limited = CommandTarget { memory_bytes: Some(8 << 20), ..command(&["echo", "1"]) };
+    assert_eq!((rig.value(&target), rig.value(&limited)), (1.0, 1.0));
+}
+
+#[test]
 fn an_impossible_target_is_refused_with_the_value_at_fault() {
     let plain = || command(&["true"]);
     let cases = [

@@ -56,12 +56,14 @@ impl Rig {
         target
     }
 
-    pub fn attempt(&self, target: &Target) -> Option<RunResult> {
+    pub fn job<'a>(&'a self, target: &'a Target) -> Job<'a> {
         let Rig { setting, instance, seed, .. } = self;
         let store = self.folder.path();
-        let job =
-            Job { target, setting, setting_number: 12, instance, instance_number: 3, seed: *seed, store };
-        self.runner.run(&job, &self.cancel)
+        Job { target, setting, setting_number: 12, instance, instance_number: 3, seed: *seed, store }
+    }
+
+    pub fn attempt(&self, target: &Target) -> Option<RunResult> {
+        self.runner.run(&self.job(target), &self.cancel)
     }
 
     pub fn run(&self, target: &CommandTarget) -> RunResult {
