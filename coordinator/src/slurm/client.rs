@@ -14,8 +14,13 @@ use super::queue::{self, Task};
 
 /// Credentials stay out of the environment that Slurm stores. The rest describe the allocation that
 /// the coordinator may itself be in, and would be taken for the worker's own.
-const NOT_PASSED_ON: [&str; 4] =
-    ["ORTHOTUNE_JOIN", "SLURM_CPUS_PER_TASK", "SLURM_MEM_PER_CPU", "SLURM_MEM_PER_NODE"];
+const NOT_PASSED_ON: [&str; 5] = [
+    "ORTHOTUNE_JOIN",
+    "ORTHOTUNE_DASHBOARD_TOKEN",
+    "SLURM_CPUS_PER_TASK",
+    "SLURM_MEM_PER_CPU",
+    "SLURM_MEM_PER_NODE",
+];
 
 /// A submitted job array, cancelled when dropped.
 pub(super) struct Array {

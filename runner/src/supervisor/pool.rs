@@ -78,6 +78,7 @@ impl Pool {
             .arg0(wire::NAME)
             .env(serve::HOME_VARIABLE, home.path())
             .env_remove("ORTHOTUNE_JOIN")
+            .env_remove("ORTHOTUNE_DASHBOARD_TOKEN")
             .env_remove("PWD")
             .stdin(OwnedFd::from(theirs))
             .stdout(Stdio::null())

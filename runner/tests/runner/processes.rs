@@ -80,7 +80,7 @@ fn a_worker_killed_outright_leaves_no_process_no_folder_and_no_credential() {
     let mut worker = Command::new(env::current_exe().unwrap())
         .arg("a_worker_killed_outright")
         .env("WORKER_FOLDER", folder.path())
-        .env("ORTHOTUNE_JOIN", "secret")
+        .envs([("ORTHOTUNE_JOIN", "secret"), ("ORTHOTUNE_DASHBOARD_TOKEN", "secret")])
         .stdout(Stdio::null())
         .spawn()
         .unwrap();
