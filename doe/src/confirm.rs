@@ -3,7 +3,7 @@
 use crate::analysis::{Experiment, Frame, slack};
 use crate::grid::Grid;
 use crate::score::Scoring;
-use crate::statistics::{first_highest, mean};
+use crate::statistics::{first_highest, logarithms, mean};
 use crate::{Entry, Error, Played, Role, Setting, Study};
 
 /// Economical candidates aim at these parts of the tolerance, which leaves room to confirm them.
@@ -64,8 +64,7 @@ pub(crate) fn finalists(study: &Study, array: &Played) -> Result<Vec<Entry>, Err
         let is_near =
             |aim: f64, best: f64, cost: f64| cost <= best + aim * study.tolerance * scoring.whole(best);
         // Efforts multiply, so their logarithms add.
-        let least = efforts.iter().fold(f64::MIN_POSITIVE, |least, effort| least.max(effort * 1e-6));
-        let thrift = merits(efforts.iter().map(|effort| -libm::log(effort.max(least))).collect());
+        let thrift = merits(logarithms(efforts.clone()).into_iter().map(|effort| -effort).collect());
         let cheap = [
             by_sn.economise(&experiment.optimum, &thrift, |a, b| {
                 is_near(BOLD, scoring.typical_cost(a), scoring.typical_cost(b))

@@ -13,11 +13,12 @@ pub struct Experiment {
     pub rows: Vec<Row>,
     pub sn: Response,
     pub mean: Response,
+    /// Efforts multiply, so its means are geometric and its sums of squares are of logarithms.
     pub effort: Option<Response>,
     pub interactions: Vec<Interaction>,
     /// Each factor's level with the highest S/N ratio.
     pub optimum: Vec<usize>,
-    /// At the optimum. The intervals allow for its being the best of all combinations.
+    /// At the optimum.
     pub predicted_sn: Estimate,
     pub predicted_mean: Estimate,
     /// Its square is added to each row's loss, which caps the S/N ratio and its prediction.
@@ -73,7 +74,14 @@ impl<'a> Frame<'a> {
         Response::new(&self.model, self.levels, values, means, Replicates::None)
     }
 
-    pub fn conclude(&self, factors: Vec<Levels>, rows: Vec<Row>, sn: Response, mean: Response) -> Experiment {
+    /// The prediction's interval holds for this many combinations of levels at once.
+    pub fn conclude(
+        &self,
+        factors: Vec<Levels>,
+        rows: Vec<Row>,
+        [sn, mean]: [Response; 2],
+        combinations: f64,
+    ) -> Experiment {
         let ratios: Vec<f64> = rows.iter().map(|row| row.sn).collect();
         let means: Vec<f64> = rows.iter().map(|row| row.mean).collect();
         let best_level = |effect: &response::Effect| {
@@ -81,7 +89,7 @@ impl<'a> Frame<'a> {
             statistics::first_highest(&levels, response::slack(&ratios))
         };
         let optimum: Vec<usize> = sn.effects.iter().map(best_level).collect();
-        let combinations: f64 = self.counts.iter().map(|&count| count as f64).product();
+
         let predict = |values: &[f64], response: &Response| {
             let margin = response.row_spread.map(|spread| spread.margin(combinations));
             let margin = margin.map(|margin| margin * self.model.leverage(&optimum).sqrt());
@@ -140,7 +148,10 @@ impl Experiment {
             runs: grid.blocks(),
             failed: failures[row],
         };
-        let mut experiment = frame.conclude(factors, (0..levels.len()).map(row).collect(), sn, mean);
+        // The optimum is the luckiest of all combinations, and will be held to its interval.
+        let combinations = factors.iter().map(|factor| factor.levels.len() as f64).product();
+        let mut experiment =
+            frame.conclude(factors, (0..levels.len()).map(row).collect(), [sn, mean], combinations);
         let capped = |sn: f64| sn.min(scoring.sn(0.0));
         let Estimate { value, interval } = experiment.predicted_sn;
         experiment.predicted_sn = Estimate {
@@ -148,8 +159,12 @@ impl Experiment {
             interval: interval.map(|(low, high)| (capped(low), capped(high))),
         };
         experiment.floor = scoring.floor;
-        experiment.effort = efforts.zip(effort_means).map(|(table, means)| {
-            frame.adjusted(&means, Replicates::Blocks { table: &table, per_run: true })
+        let is_spent = effort_means.iter().flatten().any(|&effort| effort > 0.0);
+        experiment.effort = efforts.filter(|_| is_spent).map(|table| {
+            let logarithms = table.logarithms();
+            frame
+                .adjusted(&logarithms.means(), Replicates::Blocks { table: &logarithms, per_run: true })
+                .exponentiated()
         });
         Ok(Some(experiment))
     }

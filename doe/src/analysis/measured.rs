@@ -75,7 +75,7 @@ impl Experiment {
         let frame = Frame::new(&factors, &levels);
         let response = |value: fn(&Row) -> f64| frame.plain(&rows.iter().map(value).collect::<Vec<_>>());
         let (sn, mean) = (response(|row| row.sn), response(|row| row.mean));
-        frame.conclude(factors, rows, sn, mean)
+        frame.conclude(factors, rows, [sn, mean], 1.0)
     }
 
     /// The pairs of factors whose levels do not meet in proportion, so that their effects mix.

@@ -23,6 +23,8 @@ pub struct InstanceResult {
     pub values: Vec<Option<f64>>,
     /// Each contender's mean deviation, failures included. Empty if the instance was not confirmed on.
     pub deviations: Vec<f64>,
+    /// The size of each contender's value in the same unit, of which a gain over it is a fraction.
+    pub sizes: Vec<f64>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -60,7 +62,7 @@ pub(super) fn instances(
         (0..study.instances + study.test_instances).map(unplayed).collect();
     for played in played {
         for (block, runs) in
-            played.round.blocks.iter().zip(played.outcomes.chunks(played.round.entries.len()))
+            played.round.blocks.iter().zip(played.outcomes.chunks(played.round.entries.len().max(1)))
         {
             if let Some(result) = results.get_mut(block.instance as usize) {
                 result.runs += runs.iter().flatten().count() as u64;
@@ -80,9 +82,13 @@ pub(super) fn instances(
         for runs in contenders {
             let finished: Vec<f64> = runs.iter().flatten().copied().collect();
             result.values.push((!finished.is_empty()).then(|| mean(&finished)));
-            result
-                .deviations
-                .push(mean(&runs.iter().map(|&run| scoring.cost(instance, run)).collect::<Vec<_>>()));
+            let mean_of = |score: fn(&Scoring, u32, Option<f64>) -> f64| {
+                mean(&runs.iter().map(|&run| score(scoring, instance, run)).collect::<Vec<_>>())
+            };
+            result.deviations.push(mean_of(Scoring::cost));
+            result.sizes.push(
+                Some(mean_of(Scoring::size)).filter(|&size| !scoring.is_near_zero(size)).unwrap_or(1.0),
+            );
         }
     }
     results

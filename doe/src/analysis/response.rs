@@ -112,7 +112,7 @@ impl Response {
             Effect {
                 levels: means[factor].iter().enumerate().map(estimate).collect(),
                 delta: if deltas[factor] > slack { deltas[factor] } else { 0.0 },
-                rank: 1 + deltas.iter().filter(|&&delta| delta > deltas[factor] + slack).count(),
+                rank: rank(deltas[factor], &deltas, slack),
                 source: source(factors[factor], true, true),
             }
         };
@@ -126,6 +126,21 @@ impl Response {
             error: term,
             row_spread,
         }
+    }
+
+    /// Turns the level means of a response of logarithms into geometric means.
+    pub(crate) fn exponentiated(mut self) -> Self {
+        self.grand_mean = libm::exp(self.grand_mean);
+        for level in self.effects.iter_mut().flat_map(|effect| &mut effect.levels) {
+            let interval = level.interval.map(|(low, high)| (libm::exp(low), libm::exp(high)));
+            *level = Estimate { value: libm::exp(level.value), interval };
+        }
+        for effect in self.effects.iter_mut().filter(|effect| effect.delta > 0.0) {
+            effect.delta = span(&effect.levels.iter().map(|level| level.value).collect::<Vec<_>>());
+        }
+        let deltas: Vec<f64> = self.effects.iter().map(|effect| effect.delta).collect();
+        self.effects.iter_mut().for_each(|effect| effect.rank = rank(effect.delta, &deltas, slack(&deltas)));
+        self
     }
 
     /// Whether a factor's effect is significant, yet hardly larger than the lack of fit. Interactions
@@ -149,6 +164,10 @@ impl Response {
         };
         Some(source.squares)
     }
+}
+
+fn rank(delta: f64, deltas: &[f64], slack: f64) -> usize {
+    1 + deltas.iter().filter(|&&other| other > delta + slack).count()
 }
 
 /// Differences below this are rounding.

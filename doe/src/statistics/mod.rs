@@ -115,6 +115,13 @@ pub(crate) fn spread(values: &[f64]) -> Option<Spread> {
     Some(Spread { error: (squares.mean()? / values.len() as f64).sqrt(), df: squares.df as f64 })
 }
 
+/// A value of zero or less counts as the least positive one, as when a clock is too coarse for a short run.
+pub(crate) fn logarithms(mut values: Vec<f64>) -> Vec<f64> {
+    let least = values.iter().copied().filter(|&value| value > 0.0).reduce(f64::min).unwrap_or(1.0);
+    values.iter_mut().for_each(|value| *value = libm::log(value.max(least)));
+    values
+}
+
 /// The first position of the highest value, counting values within `slack` of it as equal.
 pub(crate) fn first_highest(values: &[f64], slack: f64) -> usize {
     let top = values.iter().copied().fold(f64::NEG_INFINITY, f64::max);

@@ -60,6 +60,11 @@ impl Table {
         self
     }
 
+    pub fn logarithms(mut self) -> Table {
+        self.cells = super::logarithms(self.cells);
+        self
+    }
+
     pub fn noise(&self) -> Noise {
         let mut by_instance: BTreeMap<u32, Vec<&[f64]>> = BTreeMap::new();
         self.iter().for_each(|(instance, block)| by_instance.entry(instance).or_default().push(block));

@@ -203,6 +203,14 @@ fn economical_gives_up_the_effort_that_buys_least() {
 }
 
 #[test]
+fn a_factor_that_costs_nothing_has_no_effect_on_effort() {
+    let target = |run: &Run| Outcome { value: Some(1.0), effort: Some((run.x[0] + run.x[1]).exp2()) };
+    let array = analysed(&Study { measures_effort: true, ..study(&[3; 4]) }, target).experiment.unwrap();
+    let deltas: Vec<f64> = array.effort.unwrap().effects.iter().map(|effect| effect.delta).collect();
+    assert!((deltas[0] - 6.0).abs() < 1e-9 && deltas[2..] == [0.0; 2], "{deltas:?}");
+}
+
+#[test]
 fn economical_is_the_best_when_nothing_cheaper_is_close() {
     let analysis = analysed(&Study { measures_effort: true, ..study(&[3; 3]) }, buying([3.0; 3]));
     let economical = analysis.answer(Pick::Economical).unwrap();

@@ -56,7 +56,7 @@ fn views(experiment: &Experiment, units: Units) -> Vec<View<'_>> {
         experiment
             .effort
             .as_ref()
-            .map(|effort| view(effort, "effort", "effort", false, " Lower is cheaper.")),
+            .map(|effort| view(effort, "effort", "effort (geometric mean)", false, " Lower is cheaper.")),
     );
     views
 }

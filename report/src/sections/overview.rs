@@ -87,24 +87,24 @@ pub fn instances(subject: &Subject) -> Option<Section> {
     let economical = other(confirmation.and_then(|confirmation| confirmation.economical));
     let baseline = other(confirmation.and_then(|confirmation| confirmation.baseline));
     let deviation = |result: &InstanceResult, entry: Option<usize>| result.deviations.get(entry?).copied();
-    let lead = |result: &InstanceResult| Some(deviation(result, baseline)? - deviation(result, best)?);
+    let gain = |result: &InstanceResult| {
+        Some((deviation(result, baseline)? - deviation(result, best)?) / result.sizes[baseline?])
+    };
 
     let all = subject.analysis.instances.iter().enumerate();
     let mut results: Vec<(usize, &InstanceResult)> = all.filter(|(_, result)| result.runs > 0).collect();
     let mut caption = "The best value seen on each instance".to_owned();
     caption += if best.is_some() { ", and the picks' mean values in the confirmation." } else { "." };
-    if baseline.is_some() {
-        caption += " The lead is the baseline's deviation less the best setting's.";
-    }
+
     if results.len() > MOST_LINES && best.is_some() {
         caption += " Of the instances that were confirmed on, those where the best setting does worst and best are shown.";
         results.retain(|(_, result)| !result.deviations.is_empty());
         let merit =
-            |result| lead(result).or(deviation(result, best).map(|deviation| -deviation)).unwrap_or(0.0);
+            |result| gain(result).or(deviation(result, best).map(|deviation| -deviation)).unwrap_or(0.0);
         results.sort_by(|a, b| merit(a.1).total_cmp(&merit(b.1)));
     }
     let header =
-        ["Instance", "Set", "Runs", "Failed", "Best seen", "Best setting", "Economical", "Baseline", "Lead"];
+        ["Instance", "Set", "Runs", "Failed", "Best seen", "Best setting", "Economical", "Baseline", "Gain"];
     let mut table = Table::new("instances", caption, &header);
     table.word_columns = 2;
     let has_failures = subject.runs().1 > 0;
@@ -125,7 +125,7 @@ pub fn instances(subject: &Subject) -> Option<Section> {
             value(best),
             value(economical),
             value(baseline),
-            lead(result).map(percent),
+            gain(result).map(percent),
         ]
     };
     let shown = both_ends(results.len()).into_iter();
@@ -150,7 +150,7 @@ pub fn progress(subject: &Subject) -> Option<Section> {
         None => rounds[index].deviations,
     };
     let measure = if modelled.is_some() { "excess over the model's best" } else { "deviation" };
-    let caption = format!("Each round, with the mean {measure} of its best setting and of all its settings.");
+    let caption = format!("The mean {measure} in each round: of its best setting, and of all its settings.");
     let mut table =
         Table::new("rounds", caption, &["Round", "Phase", "Settings", "Runs", "Failed", "Best", "All"]);
     table.word_columns = 2;

@@ -26,7 +26,7 @@ pub fn section(subject: &Subject) -> Option<Section> {
         let worst = effect.points.iter().max_by(|a, b| a.excess.total_cmp(&b.excess));
         table.rows.push(row![
             effect.factor.as_str(),
-            best.map_or("(not set)".to_owned(), Value::legible),
+            best.map_or("(not set)".to_owned(), short),
             worst.map(|point| short(&point.level)),
             worst.map(|point| format!("{} ± {}", percent(point.excess), percent(ERRORS * point.error))),
             Cell::share(Some(effect.share)),

@@ -86,8 +86,8 @@ impl Worksheet {
         let units = Units::values(aim);
         let method = format!(
             "A row's S/N ratio is {formula} of its measurements y in {}. The response tables average the rows at each \
-             level. The prediction comes from the main effects alone, and its interval allows for the optimum being \
-             the best of all combinations.",
+             level. The prediction comes from the main effects alone, and its t interval does not allow for the \
+             optimum being the luckiest of all combinations.",
             listed(self.responses.iter().cloned())
         );
         let sections = [
