@@ -73,8 +73,10 @@ impl Axis {
         let mut ruler = Ruler { low: -0.5, high: count as f64 - 0.5, log_from: None, ticks: Vec::new() };
         let longest = self.categories.iter().map(|name| name.chars().count()).max().unwrap_or(0);
         let room = length / count as f64 / LETTER;
-        let stride = ((longest.min(6) + 1) as f64 / room).ceil().max(1.0) as usize;
-        let letters = ((room * stride as f64 - 0.5) as usize).max(6);
+        // A few labels are all shown, if need be shortened; of many, only every second or third.
+        let needed = if count <= 4 { 0 } else { longest.min(6) + 1 };
+        let stride = (needed as f64 / room).ceil().max(1.0) as usize;
+        let letters = ((room * stride as f64 - 0.3) as usize).max(4);
         let shown = self.categories.iter().enumerate().step_by(stride);
         ruler.ticks =
             shown.map(|(index, name)| (ruler.place(index as f64), shortened(name, letters))).collect();
