@@ -2,7 +2,7 @@
 
 use super::chromosome::{NO_DAY, random_day};
 use super::insertion::{Scope, Wanted};
-use super::params::Params;
+use super::params::{Moves, Params};
 use super::problem::{is_pickup, request_of};
 use super::random::Random;
 use super::recreate::sortable;
@@ -97,8 +97,12 @@ impl Searcher<'_> {
         self.shed_losses();
     }
 
-    /// Leaves no request in the plan that loses money, and none outside that would pay as it stands.
+    /// Leaves no request in the plan that loses money and, while the limits allow, none outside that would
+    /// pay as it stands. The paper's algorithm gets no such help with adding requests.
     pub fn polish(&mut self) {
+        if self.params.moves == Moves::Paper {
+            return self.shed_losses();
+        }
         (self.blinking, self.exact) = (false, false);
         self.rank_by_price(false);
         loop {

@@ -56,7 +56,7 @@ impl Domain for Whole {
         let whole = number_within(text, low.into(), high.into()).filter(|value| value.fract() == 0.0);
         whole
             .map(|value| value as u32)
-            .ok_or_else(|| format!("is out of range; use a whole number from {low} to {high}"))
+            .ok_or_else(|| format!("is not a valid count; use a whole number from {low} to {high}"))
     }
     fn write(&self, value: u32) -> ParamValue {
         ParamValue::Int(value.into())
@@ -152,8 +152,8 @@ macro_rules! parameters {
 
 parameters! {
     moves: Moves = Moves::RuinRecreate, MoveKind;
-    npop: u32 = 48, Whole(1, 10_000);
-    nit: u32 = 60, Whole(1, 1_000_000_000);
+    npop: u32 = 32, Whole(1, 10_000);
+    nit: u32 = 100, Whole(1, 1_000_000_000);
     pc: f64 = 0.6, Probability;
     pm: f64 = 0.05, Probability;
     mutation_rate: f64 = 0.26, Probability;
@@ -171,7 +171,7 @@ parameters! {
     final_temperature: f64 = 0.12, Number(0.0, 100.0);
 /// The last share of the run, over which the temperature is taken down to zero.
  quench: f64 = 0.2, Probability;
-    /// When filling a limit, at most this many members times the square root of the moves a request.
+    /// When filling a limit, scales the number of members that it is taken to afford; 0 keeps `npop`.
 npop_scale: f64 = 1.0, Number(0.0, 1000.0);
 route_crossover: f64 = 0.9, Probability;
     /// The share of links in which members should differ at the start.

@@ -22,6 +22,9 @@ const LATER_REPAIR: (u64, u64) = (4, 400);
 /// Work that the first member gets however short the time limit: a few milliseconds.
 const GRACE: u64 = 500_000;
 
+/// The work of a cheap move: a first guess, on the generous side, at how many moves a limit allows.
+const LIGHT_MOVE_WORK: f64 = 400.0;
+
 /// The share of a limit that building the population may take.
 const CONSTRUCTION_SHARE: f64 = 0.1;
 
@@ -134,7 +137,9 @@ impl<'a> Population<'a> {
             searcher.store(&mut member.genes);
         });
         self.size = 1;
-        let (npop, first_took) = (params.npop as usize, budget.spent(self.crew.work));
+        self.note_best(1);
+        let first_took = budget.spent(self.crew.work);
+        let npop = self.affordable_size(self.crew.work as f64 / first_took / LIGHT_MOVE_WORK);
         let share = if budget.fills { first_took + CONSTRUCTION_SHARE } else { 1.0 };
         // In batches, so that a limit ends the building however large `npop` is.
         while self.size < npop && budget.spent(self.crew.work) < share && !self.is_spent() {
@@ -185,14 +190,17 @@ impl<'a> Population<'a> {
         candidates
     }
 
-    /// How many members a run of `expected_moves` can anneal properly.
+    /// How many members a run of `expected_moves` can anneal properly. Measured best sizes grow as the root of
+    /// the moves a request, but only once each member can settle, which takes longer the more routes it has.
     fn affordable_size(&self, expected_moves: f64) -> usize {
         let npop = self.params.npop as usize;
-        if self.params.npop_scale == 0.0 {
+        if !self.budget.fills || self.params.npop_scale == 0.0 {
             return npop;
         }
         let a_request = expected_moves / self.problem.jobs.len() as f64;
-        let size = ((self.params.npop_scale * a_request.sqrt()) as usize).clamp(1, npop);
+        let to_settle = (self.best.served * self.best.routes().count()).max(1) as f64;
+        let size = ((self.params.npop_scale * a_request.sqrt().min(expected_moves / to_settle)) as usize)
+            .clamp(1, npop);
         // Only a timed run may depend on the threads.
         if self.budget.is_timed() { size.next_multiple_of(self.crew.threads()).min(npop) } else { size }
     }

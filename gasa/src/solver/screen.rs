@@ -267,3 +267,53 @@ impl Screen {
         best
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Recipe, Windows, generate};
+
+    /// Grows one route request by request, and calls `compare` before each insertion.
+    fn grow_routes(mut compare: impl FnMut(&mut Screen, &Problem, &Route, u32)) {
+        for (seed, windows) in (0..20).zip([Windows::Tight, Windows::Wide].into_iter().cycle()) {
+            let mut instance =
+                generate(&Recipe { windows, ..Recipe::new("80-0-80".parse().unwrap(), seed) }).unwrap();
+            // Fast vehicles make routes of several blocks.
+            instance.speed = Some(60.0 * (1 + seed / 2) as f64);
+            let problem = Problem::new(&instance);
+            let (mut screen, mut route) = (Screen::new(&problem, 0.0, &mut Random::new(seed)), Route::new(0));
+            route.assign(&problem, &[]);
+            for request in 0..80 {
+                compare(&mut screen, &problem, &route, request);
+                if let Some(at) = route.exact_placement(&problem, request, f64::INFINITY) {
+                    route.insert(&problem, request, at);
+                    assert!(route.feasible);
+                }
+            }
+        }
+    }
+
+    #[test]
+    fn the_screen_finds_what_trying_every_pair_finds() {
+        let mut apart = 0;
+        grow_routes(|screen, problem, route, request| {
+            let found = screen.place(problem, route, &problem.probes[request as usize], f64::INFINITY, false);
+            let exact = route.exact_placement(problem, request, f64::INFINITY);
+            assert_eq!(found.is_some(), exact.is_some());
+            if let Some((found, exact)) = found.zip(exact) {
+                assert!((found.cost - exact.cost).abs() < 1e-3, "{found:?} against {exact:?}");
+                apart += usize::from(found.delivery_gap / LANES > found.pickup_gap / LANES);
+            }
+        });
+        assert!(apart > 10, "only {apart} placements spanned blocks");
+    }
+
+    #[test]
+    fn every_instruction_set_gives_the_same_placement() {
+        grow_routes(|screen, problem, route, request| {
+            let probe = &problem.probes[request as usize];
+            let portable = screen.place_portably(problem, route, probe, 90.0, false);
+            assert_eq!(screen.place(problem, route, probe, 90.0, false), portable);
+        });
+    }
+}
