@@ -51,7 +51,9 @@ class Bench:
         return [tuner for tuner in tuners if tuner.program in self.programs]
 
     def score(self, problem: Problem, tuner: Tuner, seed: int) -> float:
-        version = hashlib.sha256(self.binary.read_bytes()).hexdigest()[:8] if tuner.program == "orthotune" else ""
+        version = (
+            hashlib.sha256(self.binary.read_bytes()).hexdigest()[:8] if tuner.program == "orthotune" else ""
+        )
         name = f"{problem.name}-{tuner.program}{version}-{tuner.budget}-{tuner.runs_a_trial}-{seed}.json"
         stored = self.folder / name
         if not stored.exists():
@@ -61,7 +63,9 @@ class Bench:
                 elif tuner.program == "TPE":
                     setting, runs = tune_with_tpe(problem, tuner.budget, seed, tuner.runs_a_trial)
                 else:
-                    setting, runs = tune_with_orthotune(problem, tuner.budget, seed, Path(scratch), self.binary)
+                    setting, runs = tune_with_orthotune(
+                        problem, tuner.budget, seed, Path(scratch), self.binary
+                    )
             if runs > tuner.budget:
                 raise RuntimeError(f"{tuner} made {runs} runs on {problem.name}")
             stored.write_text(json.dumps({"setting": setting, "runs": runs, "score": problem.score(setting)}))
@@ -86,7 +90,8 @@ def compare_on_surfaces(bench: Bench, folder: Path) -> None:
     rows = []
     for tuner in bench.chosen(ON_SURFACES):
         scores = [
-            [bench.score(Surface(folder, shape, seed), tuner, seed) for seed in bench.seeds] for shape in SHAPES
+            [bench.score(Surface(folder, shape, seed), tuner, seed) for seed in bench.seeds]
+            for shape in SHAPES
         ]
         rows.append([str(tuner), *map(interval, scores), interval([s for shape in scores for s in shape])])
     print_table(["True excess cost, %", *SHAPES, "all"], rows)
@@ -94,7 +99,8 @@ def compare_on_surfaces(bench: Bench, folder: Path) -> None:
 
 def compare_on_solver(bench: Bench, problem: MiniSat | Gasa) -> None:
     scores = {
-        tuner: [bench.score(problem, tuner, seed) for seed in bench.seeds] for tuner in bench.chosen(ON_SOLVERS)
+        tuner: [bench.score(problem, tuner, seed) for seed in bench.seeds]
+        for tuner in bench.chosen(ON_SOLVERS)
     }
     rows = [["its defaults", f"{problem.score(problem.defaults):.2f}", "", ""]]
     for tuner, own in scores.items():

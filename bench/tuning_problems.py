@@ -174,7 +174,9 @@ class Gasa(Problem):
         """orthotune starts the same command as its peers, so all three meet the same solver."""
         placeholders = {factor.name: "{" + factor.name + "}" for factor in self.factors}
         command = json.dumps(self.command(placeholders, "{instance}", "{seed}", self.WORK))
-        return f'[target]\ncommand = {command}\ngoal = "maximize"\nresponse = {{ json = "profit" }}\n{self.text}'
+        return (
+            f'[target]\ncommand = {command}\ngoal = "maximize"\nresponse = {{ json = "profit" }}\n{self.text}'
+        )
 
 
 def files_in(folder: Path) -> list[str]:

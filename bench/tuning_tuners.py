@@ -125,4 +125,6 @@ def tune_with_orthotune(
     answer = json.loads(output_of([str(binary), "export", "--format=json"], folder))
     with closing(sqlite3.connect(folder / "orthotune.db")) as database:
         (runs,) = database.execute("SELECT count(*) FROM results").fetchone()
-    return {factor.name: str(answer[factor.name]) for factor in problem.factors if factor.name in answer}, runs
+    return {
+        factor.name: str(answer[factor.name]) for factor in problem.factors if factor.name in answer
+    }, runs

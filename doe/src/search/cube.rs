@@ -31,6 +31,8 @@ pub struct Cube<'a> {
     pub anchored_by_user: bool,
     /// The factors that a condition, a bound or a forbidden expression reads.
     ruling: Vec<bool>,
+    /// There are no such rules at all.
+    pub is_plain: bool,
 }
 
 impl<'a> Cube<'a> {
@@ -48,6 +50,7 @@ impl<'a> Cube<'a> {
             axes: space.factors.iter().map(Axis::of).collect(),
             anchor: Point { unit: vec![0.5; size], active: vec![true; size] },
             anchored_by_user: false,
+            is_plain: rules().next().is_none(),
             ruling: space.factors.iter().map(is_ruling).collect(),
         };
         let given = study.baseline.iter().chain(&study.starting).find_map(|setting| cube.locate(setting));
@@ -59,6 +62,9 @@ impl<'a> Cube<'a> {
 
     /// None when the setting there is forbidden.
     pub fn settle(&self, unit: Vec<f64>) -> Option<Point> {
+        if self.is_plain {
+            return Some(Point { active: vec![true; unit.len()], unit });
+        }
         let setting = self.space.decode(&unit);
         let active = self.space.factors.iter().map(|factor| setting.contains_key(&factor.name)).collect();
         (!self.space.is_forbidden(&setting)).then_some(Point { unit, active })

@@ -51,7 +51,17 @@ impl Best<'_> {
         if place == self.point.unit[factor] {
             return self.least;
         }
-        self.offer(self.cube.moved(&self.point, factor, place))
+        if self.cube.is_ruling(factor) {
+            return self.offer(self.cube.moved(&self.point, factor, place));
+        }
+        let before = std::mem::replace(&mut self.point.unit[factor], place);
+        let loss = (self.loss)(&self.point);
+        if loss < self.least {
+            self.least = loss;
+        } else {
+            self.point.unit[factor] = before;
+        }
+        loss
     }
 
     fn improve(&mut self, factor: usize, wide: bool) {

@@ -107,10 +107,10 @@ fn fill(
         units
     };
     let is_forbidden = |unit: &[f64]| cube.space.is_forbidden(&cube.space.decode(unit));
-    if !(0..cube.axes.len()).any(|factor| cube.is_ruling(factor)) {
+    if cube.is_plain {
         return deal(generator);
     }
-    let deals = (0..SHUFFLES).map(|_| deal(generator));
+    let deals = (0..if cube.space.forbidden.is_empty() { 1 } else { SHUFFLES }).map(|_| deal(generator));
     let mut units =
         deals.min_by_key(|units| units.iter().filter(|unit| is_forbidden(unit)).count()).unwrap_or_default();
     for unit in units.iter_mut().filter(|unit| is_forbidden(unit)) {

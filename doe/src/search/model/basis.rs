@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use super::algebra::dot;
 use super::sample::Sample;
 use crate::search::cube::{Axis, Cube, Point, level_at};
 
@@ -166,13 +167,26 @@ impl Basis {
 
     pub fn terms(&self, point: &Point) -> Vec<f64> {
         let mut terms = vec![0.0; self.width()];
-        let mut rest = terms.as_mut_slice();
+        self.write(point, &mut terms);
+        terms
+    }
+
+    /// A descent asks this thousands of times, so the usual sizes do not allocate.
+    pub fn value(&self, point: &Point, coefficients: &[f64]) -> f64 {
+        let mut room = [0.0; 128];
+        let Some(terms) = room.get_mut(..coefficients.len()) else {
+            return dot(&self.terms(point), coefficients);
+        };
+        self.write(point, terms);
+        dot(terms, coefficients)
+    }
+
+    fn write(&self, point: &Point, mut rest: &mut [f64]) {
         for family in &self.families {
             let own;
             (own, rest) = rest.split_at_mut(family.width);
             family.terms.write(point, own);
         }
-        terms
     }
 
     /// Each term's value in every row.

@@ -113,7 +113,7 @@ impl<'a> Model<'a> {
             (0..self.surface.basis.width()).map(|_| RIVAL_DARING * generator.normal()).collect();
         let coefficients = self.surface.regression.plausible_coefficients(&normals);
         let loss = |point: &Point| {
-            let drawn = algebra::dot(&self.surface.basis.terms(point), &coefficients);
+            let drawn = self.surface.basis.value(point, &coefficients);
             drawn + self.risk.penalty(point) + self.reluctance(point)
         };
         descend(self.cube, leader.clone(), &loss)

@@ -3,7 +3,6 @@
 //! Each is a generalised linear model that counts only if it clearly beats a constant, so failures and
 //! noise that strike everywhere alike do not steer the search.
 
-use super::algebra::dot;
 use super::basis::Basis;
 use super::regression::{Data, Regression};
 use super::sample::Sample;
@@ -105,7 +104,7 @@ impl Linked {
     }
 
     fn at(&self, point: &Point) -> f64 {
-        self.link.mean(self.intercept + dot(&self.basis.terms(point), &self.coefficients))
+        self.link.mean(self.intercept + self.basis.value(point, &self.coefficients))
     }
 }
 

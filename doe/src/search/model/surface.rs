@@ -68,7 +68,7 @@ impl Surface {
     }
 
     pub fn loss(&self, point: &Point) -> f64 {
-        dot(&self.basis.terms(point), &self.regression.coefficients)
+        self.basis.value(point, &self.regression.coefficients)
     }
 
     /// The standard error of the difference between two losses.
