@@ -201,14 +201,11 @@ impl<'a> Parameters<'a> {
                 true => format!("put {placeholder} in command, env or a template, or remove it"),
                 false => "name it with letters, digits, _ . and -, and use it as a {placeholder}".to_owned(),
             };
-            let (home, is_factor) = (keys::home_of(name), self.space.factor(name).is_some());
-            let is_fault = is_factor || home.is_some();
-            let problem =
-                format!("{name} never reaches the command; {}", home.filter(|_| !is_factor).unwrap_or(mend));
-            if is_fault {
-                return Err(Error::at(line, problem));
+            if let Some(home) = keys::home_of(name).filter(|_| self.space.factor(name).is_none()) {
+                return Err(Error::at(line, format!("{name} never reaches the command; {home}")));
             }
-            source.note(line, problem);
+            // No error: a factor that does nothing is a fair way to see what noise alone looks like.
+            source.note(line, format!("{name} never reaches the command; {mend}"));
         }
         Ok(())
     }

@@ -35,7 +35,6 @@ fn a_slip_is_named_with_its_line_and_mend() {
     let baseline = |values| format!("[baseline]\n{values}\n[factors]");
     let cases = [
         ("{alpha}", "{alhpa}", 6, "did you mean alpha?"),
-        (", \"{rank}\"", "", 11, "rank never reaches the command"),
         ("./solver", "./solvr", 5, "did you mean solver?"),
         ("./solver", "./notes.txt", 5, "chmod +x"),
         ("\"10m\"", "\"soon\"", 7, "\"10m\""),
@@ -89,6 +88,12 @@ fn a_stray_placeholder_in_a_template_is_named_with_the_line_there() {
     let desk = desk();
     desk.write("c.toml", CAMPAIGN.replace("timeout = \"10m\"", "templates = [\"run.ini\"]"));
     desk.assert_refused("c.toml", "run.ini", "[x]\nrank = {rnak}\n", &["run.ini:2: ", "did you mean rank?"]);
+}
+
+#[test]
+fn a_factor_that_never_reaches_the_command_gets_a_note() {
+    let notes = desk().campaign(&CAMPAIGN.replace(", \"{rank}\"", "")).notes;
+    assert!(notes.iter().any(|note| note.contains(":11: rank never reaches the command")), "{notes:?}");
 }
 
 #[test]
