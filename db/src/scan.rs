@@ -7,10 +7,21 @@ use std::marker::PhantomData;
 use std::ptr;
 
 use libsqlite3_sys as ffi;
+use sqlx::Connection;
 use sqlx::sqlite::LockedSqliteHandle;
 
-use crate::Error;
 use crate::browse::Cell;
+use crate::{Error, Reader};
+
+impl Reader {
+    /// The connection, for a [`Scan`].
+    pub(crate) async fn handle(&mut self) -> Result<LockedSqliteHandle<'_>, Error> {
+        // `lock_handle` queues a message for sqlx's thread and may return before it is read. Fifty in
+        // a row fill the queue, and the next waits for ever with the lock held. A ping empties it.
+        self.connection.ping().await?;
+        Ok(self.connection.lock_handle().await?)
+    }
+}
 
 pub(crate) struct Scan<'a> {
     database: *mut ffi::sqlite3,

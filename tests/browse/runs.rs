@@ -87,3 +87,17 @@ fn no_command_creates_a_missing_database() {
     }
     assert_eq!(std::fs::read_dir(lab.path("")).unwrap().count(), 0);
 }
+
+#[test]
+fn thousands_of_quick_pages_list_a_huge_round_that_is_nearly_empty() {
+    let lab = awkward::lab();
+    lab.sql(
+        DATABASE,
+        "UPDATE round_rows SET runs = 20000000 WHERE number = 2;
+         WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 1500)
+         INSERT INTO run_rows SELECT 10001 * i, 1, 2, 1, 0, i, 'timeout', NULL, NULL, 1, 'w', 0, NULL FROM n",
+    );
+    let mut listing = lab.spawn(&["runs", "--status", "timeout", "--format", "csv"]);
+    assert_eq!(listing.exit_code(), Some(0));
+    assert_eq!(listing.log().lines().count(), 1 + 1500);
+}

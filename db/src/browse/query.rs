@@ -64,13 +64,13 @@ impl Reader {
     }
 
     async fn stream(&mut self, sql: &str, format: Format, out: &mut impl Write) -> Result<(), QueryError> {
-        let mut handle = self.connection.lock_handle().await.map_err(Error::from)?;
+        let mut handle = self.handle().await?;
         execute(&mut handle, sql, format, out)
     }
 
     /// `None` when the answer takes too long, or is too large to hold until the lock is freed.
     async fn answer_quickly(&mut self, sql: &str, format: Format) -> Result<Option<Vec<u8>>, QueryError> {
-        let mut handle = self.connection.lock_handle().await.map_err(Error::from)?;
+        let mut handle = self.handle().await?;
         let deadline = Instant::now() + LONGEST_LOCK;
         handle.set_progress_handler(STEPS_BETWEEN_LOOKS, move || Instant::now() < deadline);
         let mut held = io::Cursor::new(vec![0; HELD_BYTES].into_boxed_slice());

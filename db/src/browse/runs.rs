@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use doe::{Block, Setting};
 use runner::{RunResult, Status};
+use sqlx::sqlite::LockedSqliteHandle;
 
 use super::Filter;
 use crate::scan::Scan;
@@ -94,7 +95,7 @@ impl Reader {
             Order::From(id) => (clamped(id)..i64::MAX, false),
             Order::Below(id) => (0..clamped(id), true),
         };
-        let mut handle = self.connection.lock_handle().await?;
+        let mut handle = self.handle().await?;
         let sql = "SELECT max(first_run, ?2), min(first_run + runs, ?3), phase FROM round_rows
                    WHERE campaign_id = ?1 ORDER BY number";
         let mut rounds = Scan::new(&mut handle, sql)?;
@@ -117,12 +118,15 @@ impl Reader {
     /// At most `most` runs; perhaps none, though more follow. `None` at the end.
     pub async fn next_runs(&mut self, cursor: &mut Cursor, most: usize) -> Result<Option<Vec<Run>>, Error> {
         let Some(Span { ids, phase }) = cursor.spans.front() else { return Ok(None) };
-        let (phase, length) = (phase.clone(), IDS_PER_PAGE.min(ids.end - ids.start));
-        let (first, last, direction) = match cursor.descends {
-            true => (ids.end - 1, ids.end - length, "DESC"),
-            false => (ids.start, ids.start + length - 1, "ASC"),
+        let (phase, direction) = (phase.clone(), if cursor.descends { "DESC" } else { "ASC" });
+        let mut handle = self.handle().await?;
+        // Most of a round that is under way is still empty.
+        let Some(first) = first_stored(&mut handle, ids, direction)? else {
+            cursor.spans.pop_front();
+            return Ok(Some(Vec::new()));
         };
-        let mut handle = self.connection.lock_handle().await?;
+        let reach = if cursor.descends { 1 - IDS_PER_PAGE } else { IDS_PER_PAGE - 1 };
+        let last = first.saturating_add(reach).clamp(ids.start, ids.end - 1);
         let sql = format!(
             "SELECT id, setting FROM run_rows NOT INDEXED WHERE id BETWEEN ?1 AND ?2{} AND campaign_id = ?3
              ORDER BY id {direction}",
@@ -171,6 +175,17 @@ impl Reader {
         let runs = self.next_runs(&mut cursor, 1).await?.unwrap_or_default();
         Ok(runs.into_iter().find(|run| run.id == id).map(|run| (campaign, run)))
     }
+}
+
+fn first_stored(
+    handle: &mut LockedSqliteHandle,
+    ids: &Range<i64>,
+    direction: &str,
+) -> Result<Option<i64>, Error> {
+    let sql = format!("SELECT id FROM run_rows WHERE id >= ? AND id < ? ORDER BY id {direction} LIMIT 1");
+    let mut scan = Scan::new(handle, &sql)?;
+    scan.restart(&[ids.start, ids.end]);
+    Ok(scan.step()?.then(|| scan.integer(0)))
 }
 
 fn seek(scan: &mut Scan, key: &[i64], kind: &str) -> Result<(), Error> {
