@@ -148,8 +148,8 @@ fn over_baseline(goal: Goal, gain: &Gain, failed: usize, blocks: usize, runs: &s
 
 pub(super) fn economical(study: &Study, confirmation: &Confirmation) -> Option<Answer> {
     let entry = confirmation.economical?;
-    let (contender, tolerance) = (&confirmation.contenders[entry], percent(study.tolerance));
-    let tolerance = tolerance.replace(".00%", "%").replace(".0%", "%");
+    let contender = &confirmation.contenders[entry];
+    let tolerance = format!("{}%", (study.tolerance * 1e10).round() / 1e8);
     let summary = if entry == confirmation.best {
         format!(
             "No cheaper setting was confirmed within {tolerance} of the best, so the economical setting is the best one."

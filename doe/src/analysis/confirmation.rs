@@ -82,16 +82,14 @@ impl Confirmation {
         };
 
         let economical = efforts.as_ref().map(|efforts| {
-            let cheaper: Vec<usize> =
-                (0..entries.len()).filter(|&entry| efforts[entry] < efforts[best]).collect();
+            let cheaper = (0..entries.len()).filter(|&entry| efforts[entry] < efforts[best]);
+            // Each candidate has its own bound: only the few near the limit could pass by luck.
             let is_confirmed = |&entry: &usize| {
                 let (shortfall, spread) = behind(entry);
                 failures[entry] <= failures[best]
-                    && spread.is_some_and(|spread| {
-                        shortfall + spread.bound(cheaper.len() as f64) <= study.tolerance
-                    })
+                    && spread.is_some_and(|spread| shortfall + spread.bound(1.0) <= study.tolerance)
             };
-            let confirmed = cheaper.iter().copied().filter(is_confirmed);
+            let confirmed = cheaper.filter(is_confirmed);
             confirmed.min_by(|&a, &b| efforts[a].total_cmp(&efforts[b])).unwrap_or(best)
         });
         let contenders = (0..entries.len()).map(contender).collect();
