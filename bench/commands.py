@@ -53,8 +53,8 @@ def scenario(tuner: str, budget: int) -> Case:
 
 
 CASES = (
-    campaign("`echo`, L27 with 200 replicates", "replicates = 200\narray = 'L27'", "[1, 2, 3]"),
-    campaign("`echo`, budget 5,000", "budget = 5000", "{ min = 1, max = 100 }"),
+    campaign("`echo`, L27 with 100 replicates", "replicates = 100\narray = 'L27'", "[1, 2, 3]"),
+    campaign("`echo`, budget 2,000", "budget = 2000", "{ min = 1, max = 100 }"),
     campaign("`echo`, budget 500", "budget = 500", "{ min = 1, max = 100 }"),
     scenario("orthotune", 1000),
     scenario("irace", 1000),
@@ -120,7 +120,7 @@ def row(case: Case, trials: list[tuple[int, Timing, Timing]]) -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--binary", type=Path, default=ROOT / "target/release/orthotune")
-    parser.add_argument("--repeats", type=int, default=5)
+    parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--without-irace", action="store_true")
     args = parser.parse_args()
     if not args.without_irace and not shutil.which("Rscript"):

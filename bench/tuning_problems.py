@@ -34,7 +34,7 @@ def read_factors(table: dict[str, Any]) -> list[Factor]:
     """Reads a campaign's [factors], whose conditions must have the form `name == 'value'`."""
     factors = []
     for name, entry in table.items():
-        spec = {"levels": entry} if isinstance(entry, list) else entry
+        spec: dict[str, Any] = {"levels": entry} if isinstance(entry, list) else entry
         when = None
         if "when" in spec:
             parent, value = spec["when"].split(" == ")

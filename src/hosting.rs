@@ -71,15 +71,11 @@ impl Hosting {
     pub async fn start(&self, drives: Drives) -> anyhow::Result<Host> {
         crate::signals::survive_file_size_limit()?;
         let config = Config { database: self.database.path.clone(), drives, lease: self.lease };
- Ok(Host { coordinator: Coordinator::start(config).await?, dashboard: None })
+        Ok(Host { coordinator: Coordinator::start(config).await?, dashboard: None })
     }
 
     /// Opens what the flags ask for, listening at `fallback` if they name no address.
-    pub async fn open(
-        &self,
-        host: &mut Host,
-        fallback: Option<Address>,
-    ) -> anyhow::Result<Option<PathBuf>> {
+    pub async fn open(&self, host: &mut Host, fallback: Option<Address>) -> anyhow::Result<Option<PathBuf>> {
         if let Some(address) = &self.http {
             host.dashboard = Some(dashboard::start(&self.database.path, address, self.require_token).await?);
         }

@@ -33,7 +33,10 @@ fn a_finished_campaign_is_reported_in_every_format() {
     let lab = Lab::new();
     lab.write("a.txt", "");
     lab.write("campaign.toml", CAMPAIGN);
-    lab.write_script("cost", "#!/bin/sh\necho $((1000 + 100 * ($1 - 2) * ($1 - 2) + 50 * $2 + $3 * $1 % 7))\n");
+    lab.write_script(
+        "cost",
+        "#!/bin/sh\necho $((1000 + 100 * ($1 - 2) * ($1 - 2) + 50 * $2 + $3 * $1 % 7))\n",
+    );
     lab.ok(&["run", "campaign.toml"]);
 
     let report = lab.json(&["report", "--json", "--html", "page.html", "--latex", "paper/tables"]);
@@ -59,7 +62,10 @@ fn a_worksheet_from_design_is_filled_in_and_analysed() {
         format!("{},{taste},{}\n", line.trim_end_matches(','), taste + 1)
     };
     let header: Vec<&str> = blank.lines().next().unwrap().split(',').take(3).collect();
-    lab.write("sheet.csv", format!("{},y1,y2\n{}", header.join(","), blank.lines().skip(1).map(fill).collect::<String>()));
+    lab.write(
+        "sheet.csv",
+        format!("{},y1,y2\n{}", header.join(","), blank.lines().skip(1).map(fill).collect::<String>()),
+    );
     let factors = &lab.json(&analyze("sheet.csv", &["--json"]))["factors"];
     assert_eq!([&factors[0]["best"], &factors[1]["best"]], ["180", "=slow"]);
 }

@@ -21,14 +21,14 @@ pub fn run(args: Args) -> anyhow::Result<ExitCode> {
     block_on(async {
         let stop = signals::stop_requested()?;
         let mut host = args.hosting.start(Drives::All).await?;
-        let outcome =
-            match args.hosting.open(&mut host, Some(Address::loopback(Address::DEFAULT_PORT))).await {
-                Ok(_) => tokio::select! {
-                    () = stop => Ok(ExitCode::SUCCESS),
-                    failure = host.coordinator.failure() => Err(failure),
-                },
-                Err(error) => Err(error),
-            };
+        let outcome = match args.hosting.open(&mut host, Some(Address::loopback(Address::DEFAULT_PORT))).await
+        {
+            Ok(_) => tokio::select! {
+                () = stop => Ok(ExitCode::SUCCESS),
+                failure = host.coordinator.failure() => Err(failure),
+            },
+            Err(error) => Err(error),
+        };
         host.stop(false).await.and(outcome)
     })
 }

@@ -45,8 +45,6 @@ impl Config {
     }
 }
 
-
-
 /// Slurm does not always confine a job to its CPUs, so its own count comes first.
 pub fn default_slots() -> u32 {
     let allocated = |variable| std::env::var(variable).ok()?.parse().ok();

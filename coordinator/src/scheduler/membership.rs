@@ -19,7 +19,8 @@ impl Queue {
     /// Where machines are often pre-empted, a string of losses says less about the run.
     fn losses_tolerated(&self) -> usize {
         let loss_rate = self.disturbed as f64 / (self.disturbed + self.answered + PRIOR_RUNS) as f64;
-        ((BAD_LUCK.ln() / loss_rate.ln()).ceil() as usize).clamp(LOSSES_BEFORE_SETTING_ASIDE, MOST_LOSSES_TOLERATED)
+        ((BAD_LUCK.ln() / loss_rate.ln()).ceil() as usize)
+            .clamp(LOSSES_BEFORE_SETTING_ASIDE, MOST_LOSSES_TOLERATED)
     }
 }
 

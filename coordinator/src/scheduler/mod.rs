@@ -166,7 +166,9 @@ impl Scheduler {
             suspects,
             leased,
             answered,
-            answered_seconds, disturbed, served,
+            answered_seconds,
+            disturbed,
+            served,
         };
         self.queues.insert(id, queue);
     }

@@ -1,8 +1,8 @@
 //! What the analysis concludes, on plain and on awkward data.
 
+use crate::simulator::{FAILED, Run, fill, go_on, play, setting, study, value};
 use doe::analysis::{Pair, Verdict, paired_gain};
 use doe::{Analysis, Goal, Outcome, Pick, Scale, Setting, Study, analyse};
-use crate::simulator::{FAILED, Run, fill, go_on, play, setting, study, value};
 
 fn analysed(study: &Study, target: impl Fn(&Run) -> Outcome) -> Analysis {
     analyse(study, &play(study, target))
@@ -20,18 +20,24 @@ fn distance(run: &Run) -> f64 {
 #[test]
 fn the_optimum_is_found_whether_values_are_positive_negative_or_reach_zero() {
     for (goal, sign) in [(Goal::Minimize, 1.0), (Goal::Maximize, -1.0)] {
-        for (offset, unit) in [(100.0, 1.0), (0.0, 1.0), (-100.0, 1.0), (-2.0, 1.0), (9.0, 1e-200), (9.0, 1e200)] {
+        for (offset, unit) in
+            [(100.0, 1.0), (0.0, 1.0), (-100.0, 1.0), (-2.0, 1.0), (9.0, 1e-200), (9.0, 1e200)]
+        {
             let target = |run: &Run| value(unit * (offset + sign * distance(run)));
             let analysis = analysed(&Study { goal, replicates: 2, ..study(&[3; 4]) }, target);
             assert_eq!(best(&analysis), setting(&[2, 0, 1, 2]), "{goal:?} {offset} {unit}");
-            assert!(analysis.experiment.unwrap().rows.iter().all(|row| row.sn.is_finite() && row.mean >= 0.0));
+            assert!(
+                analysis.experiment.unwrap().rows.iter().all(|row| row.sn.is_finite() && row.mean >= 0.0)
+            );
         }
     }
 }
 
 #[test]
 fn a_nominal_value_is_aimed_at_on_both_scales() {
-    for (scale, target) in [(Scale::Relative, 5.0), (Scale::Raw, 5.0), (Scale::Relative, 0.0), (Scale::Raw, 0.0)] {
+    for (scale, target) in
+        [(Scale::Relative, 5.0), (Scale::Raw, 5.0), (Scale::Relative, 0.0), (Scale::Raw, 0.0)]
+    {
         let study = Study { goal: Goal::Nominal(target), scale, ..study(&[5]) };
         assert_eq!(best(&analysed(&study, |run| value(target + run.x[0] - 3.0))), setting(&[3]));
     }
@@ -40,7 +46,9 @@ fn a_nominal_value_is_aimed_at_on_both_scales() {
 #[test]
 fn a_large_instance_does_not_outvote_small_ones() {
     let study = Study { instances: 3, goal: Goal::Maximize, ..study(&[2]) };
-    let target = |run: &Run| value(if run.block.instance == 0 { 1e6 + 1e4 * run.x[0] } else { 100.0 - 10.0 * run.x[0] });
+    let target = |run: &Run| {
+        value(if run.block.instance == 0 { 1e6 + 1e4 * run.x[0] } else { 100.0 - 10.0 * run.x[0] })
+    };
     assert_eq!(best(&analysed(&study, target)), setting(&[0]));
 }
 
@@ -67,7 +75,8 @@ fn a_failed_run_scores_worse_than_every_finished_one() {
     let goals = [Goal::Minimize, Goal::Maximize, Goal::Nominal(4.0)];
     for (goal, scale) in goals.into_iter().flat_map(|goal| [(goal, Scale::Relative), (goal, Scale::Raw)]) {
         for values in [[4.0, 4.0], [0.001, 5e4]] {
-            let target = |run: &Run| if run.x[0] == 0.0 { FAILED } else { value(values[run.x[0] as usize - 1]) };
+            let target =
+                |run: &Run| if run.x[0] == 0.0 { FAILED } else { value(values[run.x[0] as usize - 1]) };
             let rows = analysed(&Study { goal, scale, ..study(&[3]) }, target).experiment.unwrap().rows;
             assert!(rows[0].sn < rows[1].sn.min(rows[2].sn) && rows[0].failed == 6, "{goal:?} {scale:?}");
         }
@@ -88,7 +97,10 @@ fn a_setting_that_fails_on_the_hard_instance_does_not_win_on_the_easy_one() {
 fn an_instance_that_always_fails_is_counted_but_blurs_nothing() {
     let target = |run: &Run| if run.block.instance == 1 { FAILED } else { value(100.0 + run.x[0]) };
     let analysis = analysed(&study(&[2]), target);
-    assert_eq!((analysis.instances[1].best, analysis.instances[1].failed), (None, analysis.instances[1].runs));
+    assert_eq!(
+        (analysis.instances[1].best, analysis.instances[1].failed),
+        (None, analysis.instances[1].runs)
+    );
     assert!((analysis.experiment.unwrap().rows[1].mean - 0.01).abs() < 1e-12);
 }
 
@@ -105,9 +117,12 @@ fn without_a_successful_confirmation_run_there_is_no_answer() {
 
 #[test]
 fn raw_ratios_refuse_values_outside_their_domain() {
-    for (goal, bad) in [(Goal::Maximize, 0.0), (Goal::Maximize, -4.0), (Goal::Minimize, -4.0), (Goal::Minimize, 0.0)] {
+    for (goal, bad) in
+        [(Goal::Maximize, 0.0), (Goal::Maximize, -4.0), (Goal::Minimize, -4.0), (Goal::Minimize, 0.0)]
+    {
         let (study, mut played) = (Study { goal, scale: Scale::Raw, ..study(&[2]) }, Vec::new());
-        let error = go_on(&study, &mut played, |run| value(if run.x[0] == 0.0 { bad } else { 1.0 })).unwrap_err();
+        let error =
+            go_on(&study, &mut played, |run| value(if run.x[0] == 0.0 { bad } else { 1.0 })).unwrap_err();
         assert!(error.to_string().contains("scale = \"relative\""));
         assert_eq!(analyse(&study, &played).refusal, Some(error));
     }
@@ -148,7 +163,15 @@ fn an_interaction_that_misleads_the_prediction_is_reported_and_not_exported() {
     // Every row of an L4 has an even number of ones, and its best levels have an odd number.
     let target = |run: &Run| {
         let ones = run.x.iter().sum::<f64>();
-        value(if ones == 0.0 { 110.0 } else if ones == 2.0 { 100.0 } else { 150.0 } + 0.1 * run.noise())
+        value(
+            if ones == 0.0 {
+                110.0
+            } else if ones == 2.0 {
+                100.0
+            } else {
+                150.0
+            } + 0.1 * run.noise(),
+        )
     };
     let analysis = analysed(&study(&[2; 3]), target);
     assert_eq!(analysis.experiment.as_ref().unwrap().optimum, [1, 1, 1]);

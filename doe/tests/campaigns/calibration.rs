@@ -1,9 +1,9 @@
 //! False findings come at about the stated rate, and intervals cover the truth.
 //! With `--nocapture` each test prints the rates it measured.
 
+use crate::simulator::{Run, play, setting, study, value};
 use doe::analysis::{Gain, Response, Verdict};
 use doe::{Analysis, Estimate, Goal, Outcome, Pick, Study, analyse};
-use crate::simulator::{Run, play, setting, study, value};
 
 const CAMPAIGNS: u64 = 400;
 
@@ -47,7 +47,8 @@ fn with_baseline(levels: &[i64]) -> Study {
 fn assert_calibrated(name: &str, study: &Study, target: impl Fn(&Run, u64) -> Outcome) {
     let all = campaigns(study, target);
     let arrays = || all.iter().map(|analysis| analysis.experiment.as_ref().unwrap());
-    let means = rate(&format!("{name}: effects on the mean"), arrays().flat_map(|array| significant(&array.mean)));
+    let means =
+        rate(&format!("{name}: effects on the mean"), arrays().flat_map(|array| significant(&array.mean)));
     let ratios = rate(&format!("{name}: effects on S/N"), arrays().flat_map(|array| significant(&array.sn)));
     let gains = rate(&format!("{name}: gains"), all.iter().map(claims_gain));
     let failed = all.iter().map(|analysis| analysis.prediction.unwrap().held == Some(false));
@@ -94,7 +95,8 @@ fn many_seeds_on_few_instances_do_not_vouch_for_other_instances() {
     let effects = all.iter().flat_map(|analysis| &analysis.experiment.as_ref().unwrap().mean.effects);
     let effects = effects.map(|effect| effect.source.p_across_instances.unwrap() < 0.05);
     assert!((0.025..0.075).contains(&rate("luck by instance: effects across instances", effects)));
-    let gains = all.iter().map(|analysis| gain(analysis).is_some_and(|gain| gain.forecast.unwrap().is_above_zero()));
+    let gains =
+        all.iter().map(|analysis| gain(analysis).is_some_and(|gain| gain.forecast.unwrap().is_above_zero()));
     assert!(rate("luck by instance: gains forecast", gains) < 0.045);
 }
 

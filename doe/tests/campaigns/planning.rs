@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use doe::{Bound, Domain, Expr, Phase, Pick, Played, Role, Study, analyse};
 use crate::simulator::{FAILED, Run, fill, go_on, play, setting, study, value};
+use doe::{Bound, Domain, Expr, Phase, Pick, Played, Role, Study, analyse};
 
 fn bowl(run: &Run) -> doe::Outcome {
     value(100.0 + run.x.iter().map(|x| (x - 1.0).powi(2)).sum::<f64>() + 0.05 * run.noise())
@@ -12,7 +12,8 @@ fn bowl(run: &Run) -> doe::Outcome {
 #[test]
 fn the_first_blocks_of_a_study_never_change() {
     let round = doe::next_round(&study(&[3; 4]), &[]).unwrap().unwrap();
-    let blocks: Vec<(u32, u32)> = round.blocks.iter().take(3).map(|block| (block.instance, block.seed)).collect();
+    let blocks: Vec<(u32, u32)> =
+        round.blocks.iter().take(3).map(|block| (block.instance, block.seed)).collect();
     assert_eq!(blocks, [(0, 1_832_914_245), (1, 1_476_211_167), (0, 1_595_382_910)]);
     assert_eq!(round.entries[4].setting, setting(&[1, 1, 2, 0]));
 }
@@ -22,9 +23,11 @@ fn the_confirmation_has_fresh_seeds_and_alone_meets_the_test_instances() {
     let study = Study { test_instances: 2, baseline: Some(setting(&[0; 4])), ..study(&[3; 4]) };
     let played = play(&study, bowl);
     let [array, confirmation] = &played[..] else { panic!("{} rounds", played.len()) };
-    let instances = |played: &Played| played.round.blocks.iter().map(|block| block.instance).collect::<HashSet<_>>();
+    let instances =
+        |played: &Played| played.round.blocks.iter().map(|block| block.instance).collect::<HashSet<_>>();
     assert_eq!((instances(array).len(), instances(confirmation).len()), (2, 4));
-    let seeds: Vec<u32> = played.iter().flat_map(|played| &played.round.blocks).map(|block| block.seed).collect();
+    let seeds: Vec<u32> =
+        played.iter().flat_map(|played| &played.round.blocks).map(|block| block.seed).collect();
     assert_eq!(seeds.iter().collect::<HashSet<_>>().len(), seeds.len());
     let roles: Vec<Role> = confirmation.round.entries.iter().flat_map(|entry| entry.roles.clone()).collect();
     assert!([Role::Predicted, Role::BestSeen, Role::Baseline].iter().all(|role| roles.contains(role)));
@@ -49,7 +52,10 @@ fn identical_rows_are_run_once_with_a_note() {
 #[test]
 fn merged_columns_and_dummy_levels_are_named() {
     let notes = doe::layout(&study(&[3, 2, 2, 2, 2])).unwrap().notes.concat();
-    assert!(notes.contains("a sits in 3 merged columns") && notes.contains("dummy levels that repeat 0"), "{notes}");
+    assert!(
+        notes.contains("a sits in 3 merged columns") && notes.contains("dummy levels that repeat 0"),
+        "{notes}"
+    );
 }
 
 #[test]
@@ -83,7 +89,8 @@ fn a_deterministic_target_meets_each_instance_once_a_round() {
 #[test]
 fn confirmation_is_a_small_part_of_a_huge_campaign() {
     for (instances, replicates) in [(1, 37_000), (37_000, 1), (200, 185)] {
-        let layout = doe::layout(&Study { instances, replicates, measures_effort: true, ..study(&[3; 13]) }).unwrap();
+        let layout =
+            doe::layout(&Study { instances, replicates, measures_effort: true, ..study(&[3; 13]) }).unwrap();
         assert!(layout.confirmation_runs * 100 < layout.design_runs);
     }
 }

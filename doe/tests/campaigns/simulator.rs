@@ -65,7 +65,11 @@ pub fn fill(played: &mut Played, target: impl Fn(&Run) -> Outcome) {
     }
 }
 
-pub fn go_on(study: &Study, played: &mut Vec<Played>, target: impl Fn(&Run) -> Outcome) -> Result<(), doe::Error> {
+pub fn go_on(
+    study: &Study,
+    played: &mut Vec<Played>,
+    target: impl Fn(&Run) -> Outcome,
+) -> Result<(), doe::Error> {
     while let Some(round) = doe::next_round(study, played)? {
         let mut next = Played::unplayed(round);
         fill(&mut next, &target);

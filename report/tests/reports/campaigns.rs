@@ -56,7 +56,10 @@ fn sloped(run: &Run) -> Outcome {
 fn every_format_opens_with_the_answer_and_its_gain() {
     let record = record(full_study(), sloped);
     for format in FORMATS {
-        assert!(written(&record, format).contains("The best setting beats the baseline by 6.8"), "{format:?}");
+        assert!(
+            written(&record, format).contains("The best setting beats the baseline by 6.8"),
+            "{format:?}"
+        );
     }
     let page = written(&record, Format::Html);
     assert!(page.find("beats the baseline") < page.find("<svg"));
@@ -67,8 +70,10 @@ fn every_format_opens_with_the_answer_and_its_gain() {
 fn the_json_keeps_its_documented_keys() {
     let report = json(&record(full_study(), sloped));
     let documented = include_str!("../../../docs/reports.md");
-    let objects = [&report, &report["best"], &report["confirmation"], &report["rows"][0], &report["factors"][0]];
-    let keys = objects.map(|object| object.as_object().unwrap().keys().cloned().collect::<Vec<_>>().join(" "));
+    let objects =
+        [&report, &report["best"], &report["confirmation"], &report["rows"][0], &report["factors"][0]];
+    let keys =
+        objects.map(|object| object.as_object().unwrap().keys().cloned().collect::<Vec<_>>().join(" "));
     let expected = [
         "name state goal runs failed best economical confirmation array effects rows factors anova \
          predicted_sn predicted_sn_interval predicted_mean warnings",
@@ -81,7 +86,10 @@ fn the_json_keeps_its_documented_keys() {
     for key in expected.iter().flat_map(|keys| keys.split(' ')) {
         assert!(documented.contains(&format!("`{key}`")), "{key}");
     }
-    assert_eq!((&report["best"]["setting"]["b"], &report["economical"]["setting"]["b"]), (&2.into(), &0.into()));
+    assert_eq!(
+        (&report["best"]["setting"]["b"], &report["economical"]["setting"]["b"]),
+        (&2.into(), &0.into())
+    );
 }
 
 #[test]
@@ -94,16 +102,25 @@ fn the_page_asks_for_nothing_outside_itself() {
 
 #[test]
 fn each_doubt_brings_its_warning() {
-    assert_eq!(codes(&record(study(&[3; 3]), |run| value(100.0 + (run.x[0] - 1.0).abs() + 0.1 * run.noise()))), [""; 0]);
+    assert_eq!(
+        codes(&record(study(&[3; 3]), |run| value(100.0 + (run.x[0] - 1.0).abs() + 0.1 * run.noise()))),
+        [""; 0]
+    );
     let single = Study { instances: 1, replicates: 1, ..study(&[3; 3]) };
     let cases = [
         ("edge", record(full_study(), sloped)),
-        ("poor_fit", record(study(&[3, 3]), |run| value(100.0 + (run.x[0] - run.x[1]).abs() + 0.1 * run.noise()))),
+        (
+            "poor_fit",
+            record(study(&[3, 3]), |run| value(100.0 + (run.x[0] - run.x[1]).abs() + 0.1 * run.noise())),
+        ),
         ("few_replicates", record(single, |run| value(100.0 + run.noise()))),
         ("no_variation", record(study(&[2, 2]), |_| value(0.0))),
         ("seeds_ignored", record(study(&[2, 2]), |run| value(9.0 + run.x[0]))),
         ("near_zero", record(study(&[3, 2]), |run| value(run.x[0]))),
-        ("unsolved_instance", record(full_study(), |run| if run.block.instance == 1 { FAILED } else { sloped(run) })),
+        (
+            "unsolved_instance",
+            record(full_study(), |run| if run.block.instance == 1 { FAILED } else { sloped(run) }),
+        ),
     ];
     for (code, record) in cases {
         assert!(codes(&record).contains(&code.to_owned()), "{code}: {:?}", codes(&record));
@@ -120,7 +137,13 @@ fn users_text_stays_text() {
     record.definition.name = HOSTILE.to_owned();
     record.definition.instances[0].name = HOSTILE.to_owned();
     let (instance, example_detail) = (HOSTILE.to_owned(), format!("```\n{HOSTILE}"));
-    record.failures.push(FailureGroup { status: Status::Crashed, instance, count: 1, example_run: 7, example_detail });
+    record.failures.push(FailureGroup {
+        status: Status::Crashed,
+        instance,
+        count: 1,
+        example_run: 7,
+        example_detail,
+    });
 
     assert!(FORMATS.iter().all(|&format| !written(&record, format).contains('\u{1b}')));
     assert!(!written(&record, Format::Html).contains("<script"));
@@ -146,7 +169,10 @@ fn no_state_or_scale_of_a_campaign_breaks_a_format() {
             for format in [Format::Text, Format::Html, Format::Latex] {
                 let report = written(&record, format);
                 let is_broken = |word: &str| ["NaN", "inf"].contains(&word);
-                assert!(!report.split(|c: char| !c.is_alphabetic()).any(is_broken), "target {number}:\n{report}");
+                assert!(
+                    !report.split(|c: char| !c.is_alphabetic()).any(is_broken),
+                    "target {number}:\n{report}"
+                );
             }
             record.state = State::Running;
             let Some(last) = record.played.last_mut() else { break };

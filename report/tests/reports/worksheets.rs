@@ -7,8 +7,10 @@ use serde_json::Value;
 const CLEAN: &str = "speed,tool,y1,y2\n1.5,hard,10.5,11\n1.5,soft,12,13.25\n3,hard,15,14\n3,soft,19,18\n";
 
 pub fn analysed(sheet: &str, ratio: Ratio, responses: &str) -> Result<Value, String> {
-    let request = Request { ratio, responses: responses.split(',').map(str::to_owned).collect(), factors: Vec::new() };
-    let worksheet = Worksheet::analyse("sheet", sheet.as_bytes(), &request).map_err(|error| error.to_string())?;
+    let request =
+        Request { ratio, responses: responses.split(',').map(str::to_owned).collect(), factors: Vec::new() };
+    let worksheet =
+        Worksheet::analyse("sheet", sheet.as_bytes(), &request).map_err(|error| error.to_string())?;
     Ok(serde_json::from_slice(&worksheet.render(Format::Json)[0].content).unwrap())
 }
 
@@ -22,7 +24,11 @@ fn warning(report: &Value, code: &str) -> Option<String> {
 }
 
 fn with_column(heading: &str, cells: [&str; 4]) -> String {
-    CLEAN.lines().zip([heading].into_iter().chain(cells)).map(|(line, cell)| format!("{cell},{line}\n")).collect()
+    CLEAN
+        .lines()
+        .zip([heading].into_iter().chain(cells))
+        .map(|(line, cell)| format!("{cell},{line}\n"))
+        .collect()
 }
 
 #[test]
@@ -82,7 +88,10 @@ fn a_factor_that_copies_another_is_called_inseparable() {
 #[test]
 fn repeated_lines_are_the_measurements_of_a_nominal_row() {
     let stacked = analysed("a,y\n1,10\n2,20\n1,11\n2,24\n", Ratio::Nominal, "y").unwrap();
-    assert_eq!(stacked["rows"], analysed("a,y1,y2\n1,10,11\n2,20,24\n", Ratio::Nominal, "y1,y2").unwrap()["rows"]);
+    assert_eq!(
+        stacked["rows"],
+        analysed("a,y1,y2\n1,10,11\n2,20,24\n", Ratio::Nominal, "y1,y2").unwrap()["rows"]
+    );
 }
 
 #[test]

@@ -1,8 +1,5 @@
 //! What a program is given.
 
-use std::fs;
-use std::os::unix::fs::PermissionsExt;
-
 use doe::{Setting, Value};
 use orthotune_runner::{CommandTarget, Irace, Status, Switch, Target, Template};
 
@@ -15,8 +12,10 @@ fn setting() -> Setting {
 }
 
 fn irace_target(rig: &Rig, runner: &str) -> CommandTarget {
-    fs::write(rig.path("target-runner"), runner).unwrap();
-    fs::set_permissions(rig.path("target-runner"), fs::Permissions::from_mode(0o755)).unwrap();
+    // Written by another process: a child of another test could inherit it open, and make it busy.
+    let mut install = rig.script(r#"cp draft "$RIG/target-runner"; chmod +x "$RIG/target-runner"; echo 0"#);
+    install.files.push(rig.store("draft", runner));
+    rig.value(&install);
     let switches = [("mode", "--"), ("rank", "--rank "), ("ants", "--ants "), ("alpha", "--alpha=")];
     let switches =
         switches.map(|(parameter, label)| Switch { parameter: parameter.into(), label: label.into() });
