@@ -80,14 +80,13 @@ pub async fn report(database: &Path, request: ReportRequest) -> Result<ReportRes
         format => Some(parse::<report::Format>(format)?),
     };
     with_record(database, request.name, move |record| {
+        let subject = report::Subject::of(record);
         let summary =
-            || report::File { name: "summary.txt".to_owned(), content: report::summary(record).into_bytes() };
-        let files = format.map_or_else(|| vec![summary()], |format| report::render(record, format));
+            || report::File { name: "summary.txt".to_owned(), content: subject.summary().into_bytes() };
+        let files = format.map_or_else(|| vec![summary()], |format| subject.render(format));
         let part =
             |file: report::File| FilePart { path: file.name, content: file.content, executable: false };
-        let has_answer =
-            doe::analyse(&record.definition.study, &record.played).answer(doe::Pick::Best).is_some();
-        Ok(ReportResponse { files: files.into_iter().map(part).collect(), has_answer })
+        Ok(ReportResponse { files: files.into_iter().map(part).collect(), has_answer: subject.has_answer() })
     })
     .await
 }

@@ -50,7 +50,7 @@ pub async fn parameters(
 
 pub async fn report(State(app): State<Arc<App>>, Path(id): Path<i64>) -> Result<Response, Refusal> {
     from_record(&app, id, |record| {
-        let page = report::render(record, report::Format::Html).pop().map(|file| file.content);
+        let page = report::Subject::of(record).render(report::Format::Html).pop().map(|file| file.content);
         Ok(([(header::CONTENT_SECURITY_POLICY, REPORT_POLICY)], Html(page.unwrap_or_default()))
             .into_response())
     })

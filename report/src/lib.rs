@@ -11,13 +11,12 @@ pub mod worksheet;
 
 use std::str::FromStr;
 
-use campaign::Record;
-use doe::{Analysis, Study};
+use doe::{Analysis, Pick, Study};
 
 pub use formats::html::PLOT_STYLE;
 pub use formats::latex::LATEX_MARK;
 use formats::terminal;
-use sections::Subject;
+pub use sections::Subject;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Format {
@@ -60,16 +59,20 @@ impl FromStr for Format {
     }
 }
 
-pub fn render(record: &Record, format: Format) -> Vec<File> {
-    let subject = Subject::of(record);
-    formats::files(format, || subject.document(), || json::campaign(&subject))
-}
+impl Subject<'_> {
+    pub fn render(&self, format: Format) -> Vec<File> {
+        formats::files(format, || self.document(), || json::campaign(self))
+    }
 
-/// The answer and its confirmation, in one screen.
-pub fn summary(record: &Record) -> String {
-    let subject = Subject::of(record);
-    let brief = subject.brief();
-    format!("{}\n{}", terminal::heading(&brief), terminal::blocks(&brief.sections[0].blocks))
+    /// The answer and its confirmation, in one screen.
+    pub fn summary(&self) -> String {
+        let brief = self.brief();
+        format!("{}\n{}", terminal::heading(&brief), terminal::blocks(&brief.sections[0].blocks))
+    }
+
+    pub fn has_answer(&self) -> bool {
+        self.analysis.answer(Pick::Best).is_some()
+    }
 }
 
 /// The factors' effects so far as HTML figures, for a page that holds [`PLOT_STYLE`].

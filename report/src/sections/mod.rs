@@ -21,10 +21,10 @@ use experiment::Units;
 
 /// A campaign with its analysis.
 pub struct Subject<'a> {
-    pub record: &'a Record,
-    pub study: &'a Study,
-    pub analysis: Analysis,
-    pub layout: Option<Layout>,
+    pub(crate) record: &'a Record,
+    pub(crate) study: &'a Study,
+    pub(crate) analysis: Analysis,
+    pub(crate) layout: Option<Layout>,
 }
 
 impl<'a> Subject<'a> {
@@ -34,7 +34,7 @@ impl<'a> Subject<'a> {
         Subject { record, study, analysis: doe::analyse(study, &record.played), layout }
     }
 
-    pub fn document(&self) -> Document {
+    pub(crate) fn document(&self) -> Document {
         let units = units(self.study);
         let experiment = self.analysis.experiment.as_ref();
         let mut answer = answer::blocks(self);
@@ -58,7 +58,7 @@ impl<'a> Subject<'a> {
     }
 
     /// One section, with the answer, the confirmation and the warnings.
-    pub fn brief(&self) -> Document {
+    pub(crate) fn brief(&self) -> Document {
         let mut blocks = answer::blocks(self);
         blocks.extend(confirmation::prediction(self));
         blocks.extend(
@@ -95,22 +95,22 @@ impl<'a> Subject<'a> {
     }
 
     /// How many runs have ended, and how many of those failed.
-    pub fn runs(&self) -> (u64, u64) {
+    pub(crate) fn runs(&self) -> (u64, u64) {
         let rounds = &self.analysis.rounds;
         (rounds.iter().map(|round| round.finished).sum(), rounds.iter().map(|round| round.failed).sum())
     }
 
-    pub fn winner(&self) -> Option<&Contender> {
+    pub(crate) fn winner(&self) -> Option<&Contender> {
         self.analysis.confirmation.as_ref().map(|confirmation| &confirmation.contenders[confirmation.best])
     }
 
-    pub fn instance_name(&self, instance: usize) -> String {
+    pub(crate) fn instance_name(&self, instance: usize) -> String {
         let named = self.record.definition.instances.get(instance);
         named.map_or_else(|| (instance + 1).to_string(), |instance| instance.name.clone())
     }
 
     /// What each contender is called, from the reasons it was confirmed.
-    pub fn contender_names(&self, confirmation: &Confirmation) -> Vec<String> {
+    pub(crate) fn contender_names(&self, confirmation: &Confirmation) -> Vec<String> {
         let mut others = 0;
         let name = |contender: &Contender| {
             let known = contender.roles.iter().filter_map(|role| match role {

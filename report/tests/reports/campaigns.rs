@@ -2,7 +2,7 @@
 
 use campaign::{Definition, FailureGroup, Record, State};
 use doe::{Outcome, Study};
-use orthotune_report::{Format, render, summary};
+use orthotune_report::{Format, Subject};
 use runner::{InstanceRef, Status, Target};
 use serde_json::Value;
 
@@ -30,7 +30,11 @@ fn record(study: Study, target: impl Fn(&Run) -> Outcome) -> Record {
 }
 
 fn written(record: &Record, format: Format) -> String {
-    render(record, format).into_iter().map(|file| String::from_utf8(file.content).unwrap()).collect()
+    Subject::of(record)
+        .render(format)
+        .into_iter()
+        .map(|file| String::from_utf8(file.content).unwrap())
+        .collect()
 }
 
 fn json(record: &Record) -> Value {
@@ -63,7 +67,7 @@ fn every_format_opens_with_the_answer_and_its_gain() {
     }
     let page = written(&record, Format::Html);
     assert!(page.find("beats the baseline") < page.find("<svg"));
-    assert!(summary(&record).lines().count() <= 40, "{}", summary(&record));
+    assert!(Subject::of(&record).summary().lines().count() <= 40, "{}", Subject::of(&record).summary());
 }
 
 #[test]
@@ -181,7 +185,7 @@ fn no_state_or_scale_of_a_campaign_breaks_a_format() {
                 done => last.outcomes[done / 5..].fill(None),
             }
         }
-        assert!(summary(&record).contains("There is no answer"));
+        assert!(Subject::of(&record).summary().contains("There is no answer"));
     }
 }
 
