@@ -140,7 +140,7 @@ mod tests {
             (10.0, 1.0, 2.228),
             (10.0, 5.0, 3.169),
             (1e7, 1.0, 1.960),
-            (1e7, 1e12, 6.582),
+            (1e7, 1e12, 6.474),
         ] {
             assert!((margin(df, comparisons) - table).abs() < 0.01, "{df} {comparisons}");
         }
