@@ -3,6 +3,7 @@
 
 use super::chromosome::Chromosome;
 use super::random::Random;
+use super::route_list::RouteList;
 
 /// How many admitted plans a candidate is compared with, which keeps a huge population affordable.
 const COMPARISONS: usize = 48;
@@ -20,14 +21,16 @@ pub(super) struct Member {
     pub genes: Chromosome,
     /// The best plan it passed through in its last annealing, if that beat the best known.
     pub record: Chromosome,
+    /// Routes for the pool, from its last task.
+    pub finds: RouteList,
     verdict: Verdict,
     /// Settles ties, so that sorting needs no memory and comes out alike everywhere.
     place: usize,
 }
 
 impl Member {
-    pub fn new(genes: Chromosome) -> Self {
-        Self { record: genes.clone(), genes, verdict: Verdict::Admitted, place: 0 }
+    pub fn new(genes: Chromosome, finds: RouteList) -> Self {
+        Self { record: genes.clone(), genes, finds, verdict: Verdict::Admitted, place: 0 }
     }
 }
 

@@ -1,8 +1,9 @@
 //! Annealing one plan. While reserved requests are missing, a move is judged first by which ones:
 //! those left out longest weigh most, so the hard ones get in and the easy ones take their turn out.
 
-use super::chromosome::Chromosome;
+use super::admission::Member;
 use super::params::Moves;
+use super::pool::Pool;
 use super::problem::request_of;
 use super::schedule::Score;
 use super::searcher::Searcher;
@@ -14,16 +15,18 @@ const TEMPERATURE_INTERVAL: u32 = 16;
 const EXACT_MOVES_PER_REQUEST: f64 = 4.0;
 
 impl Searcher<'_> {
-    /// Gives `member` its `sa_iterations` moves, and keeps in `record` the best plan seen that beats `best`.
+    /// Gives `member` its `sa_iterations` moves, and records the best plan seen that beats `best`.
     /// `temperature` is told the moves and the work done so far.
     pub fn anneal(
         &mut self,
-        member: &mut Chromosome,
-        record: &mut Chromosome,
+        member: &mut Member,
+        pool: Option<&Pool<'_>>,
         mut best: Score,
         temperature: impl Fn(u32, u64) -> f64,
     ) {
-        self.load(member);
+        let Member { genes, record, finds, .. } = member;
+        self.load(genes);
+        self.note_for(pool);
         // Copying a plan costs its size, so a large one is not copied at every step of a descent.
         let (copy_interval, mut next_copy) = (self.problem.jobs.len() as u32 / 128, 0);
         let mut heat = 0.0;
@@ -39,6 +42,7 @@ impl Searcher<'_> {
                 Moves::RuinRecreate => {
                     let centre = self.random_centre();
                     self.ruin_and_recreate(centre, heat);
+                    self.sift(pool, finds);
                 }
             }
             if self.schedule.score.beats(best) && done >= next_copy {
@@ -46,7 +50,7 @@ impl Searcher<'_> {
                 (best, next_copy) = (record.score, done + copy_interval);
             }
         }
-        self.store(member);
+        self.store(genes);
     }
 
     /// Ruins and recreates until no reserved request is missing, for at most `moves` moves.
@@ -113,6 +117,7 @@ impl Searcher<'_> {
                     now.missing < before.missing || is < was || (is == was && now.profit >= floor)
                 }
             };
+        self.note_routes(accepted);
         if accepted {
             self.schedule.commit();
         } else {

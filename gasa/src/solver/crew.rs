@@ -28,6 +28,17 @@ impl<'a> Crew<'a> {
         random: &mut Random,
         task: impl Fn(&mut Searcher<'a>, usize, &mut T) + Sync,
     ) {
+        self.run_beside(items, random, || 0, task);
+    }
+
+    /// The same, while one thread first does `errand`, which returns its work.
+    pub fn run_beside<T: Send>(
+        &mut self,
+        items: &mut [T],
+        random: &mut Random,
+        errand: impl FnOnce() -> u64,
+        task: impl Fn(&mut Searcher<'a>, usize, &mut T) + Sync,
+    ) {
         let (count, seed) = (items.len(), random.bits());
         let (first, others) = self.searchers.split_first_mut().expect("a crew has a searcher");
         let allowance = first.budget.work_left(self.work).div_ceil(count.max(1) as u64);
@@ -41,15 +52,19 @@ impl<'a> Crew<'a> {
             }
             (work, moves)
         };
+        let lead = || {
+            let (errand_work, (work, moves)) = (errand(), drain(first));
+            (errand_work + work, moves)
+        };
         let (work, moves) = if others.is_empty() || count < 2 {
-            drain(first)
+            lead()
         } else {
             std::thread::scope(|scope| {
                 // A thread that cannot be started only leaves more tasks to the others.
                 let spawn =
                     |searcher| std::thread::Builder::new().spawn_scoped(scope, || drain(searcher)).ok();
                 let helpers: Vec<_> = others.iter_mut().take(count - 1).filter_map(spawn).collect();
-                helpers.into_iter().fold(drain(first), |(work, moves), helper| {
+                helpers.into_iter().fold(lead(), |(work, moves), helper| {
                     let done = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
                     (work + done.0, moves + done.1)
                 })

@@ -174,6 +174,8 @@ parameters! {
     /// When filling a limit, scales the number of members that it is taken to afford; 0 keeps `npop`.
 npop_scale: f64 = 1.0, Number(0.0, 1000.0);
 route_crossover: f64 = 0.9, Probability;
+    /// The share of the work that may go to packing stored routes into a plan.
+    packing: f64 = 0.25, Number(0.0, 0.9);
     /// The share of links in which members should differ at the start.
     diversity: f64 = 0.45, Probability;
     max_string: u32 = 12, Whole(1, 1_000);

@@ -6,8 +6,11 @@ use super::chromosome::Chromosome;
 use super::construct::Construction;
 use super::crew::Crew;
 use super::params::{Moves, Params};
+use super::pool::Pool;
 use super::problem::Problem;
 use super::random::Random;
+use super::recombine::Recombiner;
+use super::route_list::RouteList;
 use super::schedule::Score;
 use super::searcher::Searcher;
 use super::temperature::Temperature;
@@ -28,6 +31,12 @@ const LIGHT_MOVE_WORK: f64 = 400.0;
 /// The share of a limit that building the population may take.
 const CONSTRUCTION_SHARE: f64 = 0.1;
 
+/// Beyond this many routes, the moves that a member needs to settle grow with their square.
+const MANY_ROUTES: f64 = 30.0;
+
+/// The most routes that one member hands to the pool in one task.
+const FINDS: usize = 48;
+
 pub(super) struct Population<'a> {
     problem: &'a Problem,
     params: &'a Params,
@@ -38,6 +47,8 @@ pub(super) struct Population<'a> {
     members: Vec<Member>,
     size: usize,
     pub best: Chromosome,
+    pool: Option<Pool<'a>>,
+    recombiner: Option<Recombiner<'a>>,
 }
 
 impl<'a> Population<'a> {
@@ -53,7 +64,10 @@ impl<'a> Population<'a> {
         let searchers = (0..threads.clamp(1, params.npop as usize))
             .map(|_| Searcher::new(problem, params, budget, blink_seed));
         let crew = Crew::new(searchers.collect());
+        let (recombiner, pool) = Recombiner::with_pool(problem, params).unzip();
         Self {
+            pool,
+            recombiner,
             problem,
             params,
             budget,
@@ -93,18 +107,35 @@ impl<'a> Population<'a> {
             self.crew.work +=
                 admit(&mut self.members[..candidates], self.size, heat, spacing, &mut self.random);
 
-            let (work, size, best) = (self.crew.work, self.size as u64, self.best.score);
-            self.crew.run(&mut self.members[..self.size], &mut self.random, |searcher, _, member| {
-                member.record.score = Score::WORST;
-                if !searcher.must_stop() {
-                    searcher.anneal(&mut member.genes, &mut member.record, best, |moves, own_work| {
-                        temperature.at(generation, progress(generation, moves, work + size * own_work))
-                    });
-                }
-            });
-            self.note_best(self.size);
+            self.anneal(|moves, work| temperature.at(generation, progress(generation, moves, work)));
         }
         self.polish();
+    }
+
+    /// Anneals every member, with a slice of packing beside them. `temperature` is told a member's
+    /// moves so far and an estimate of the run's work.
+    fn anneal(&mut self, temperature: impl Fn(u32, u64) -> f64 + Sync) {
+        if let Some((recombiner, pool)) = self.recombiner.as_mut().zip(self.pool.as_mut()) {
+            self.crew.work += recombiner.prepare(pool, &self.best, self.crew.work);
+        }
+        let (work, size, best) = (self.crew.work, self.size, self.best.score);
+        let (pool, recombiner) = (self.pool.as_ref(), self.recombiner.as_mut());
+        let pack = || recombiner.map_or(0, |recombiner| recombiner.advance(best.profit, self.budget));
+        self.crew.run_beside(&mut self.members[..size], &mut self.random, pack, |searcher, _, member| {
+            member.record.score = Score::WORST;
+            if !searcher.must_stop() {
+                searcher
+                    .anneal(member, pool, best, |moves, own| temperature(moves, work + size as u64 * own));
+            }
+        });
+        self.take_stock(size);
+        if let Some(packing) = self.recombiner.as_mut().and_then(Recombiner::take_plan) {
+            self.crew.run(&mut self.members[size - 1..size], &mut self.random, |searcher, _, member| {
+                searcher.unpack(packing);
+                searcher.store(&mut member.genes);
+            });
+            self.take_stock(size);
+        }
     }
 
     fn is_spent(&self) -> bool {
@@ -113,11 +144,20 @@ impl<'a> Population<'a> {
 
     fn make_room(&mut self, members: usize) {
         while self.members.len() < members {
-            self.members.push(Member::new(Chromosome::blank(self.problem)));
+            let routes = if self.pool.is_some() { FINDS } else { 0 };
+            let finds = RouteList::new(routes, routes * self.problem.nodes.len().min(16));
+            self.members.push(Member::new(Chromosome::blank(self.problem), finds));
         }
     }
 
-    fn note_best(&mut self, among: usize) {
+    /// Keeps the best plan, and the new routes, of the first members.
+    fn take_stock(&mut self, among: usize) {
+        if let Some(pool) = &mut self.pool {
+            for member in &mut self.members[..among] {
+                member.finds.iter().for_each(|(cost, stops)| pool.add(cost, stops));
+                member.finds.clear();
+            }
+        }
         for plan in self.members[..among].iter().flat_map(|member| [&member.genes, &member.record]) {
             if plan.score.beats(self.best.score) {
                 self.best.copy_from(plan);
@@ -137,7 +177,7 @@ impl<'a> Population<'a> {
             searcher.store(&mut member.genes);
         });
         self.size = 1;
-        self.note_best(1);
+        self.take_stock(1);
         let first_took = budget.spent(self.crew.work);
         let npop = self.affordable_size(self.crew.work as f64 / first_took / LIGHT_MOVE_WORK);
         let share = if budget.fills { first_took + CONSTRUCTION_SHARE } else { 1.0 };
@@ -155,7 +195,7 @@ impl<'a> Population<'a> {
             });
             self.size = size;
         }
-        self.note_best(self.size);
+        self.take_stock(self.size);
     }
 
     /// Makes the offspring, after the members, and returns how many there are of both.
@@ -165,9 +205,10 @@ impl<'a> Population<'a> {
         let candidates = size + crossed + self.random.round(params.pm * size as f64);
         self.make_room(candidates);
         sort_best_first(&mut self.members[..size]);
+        let pool = self.pool.as_ref();
         let (parents, offspring) = self.members[..candidates].split_at_mut(size);
         self.crew.run(offspring, &mut self.random, |searcher, index, child| {
-            let child = &mut child.genes;
+            let Member { genes: child, finds, .. } = child;
             let first = searcher.random.below(size);
             let second = (first + 1 + searcher.random.below(size - 1)) % size;
             let (first, second) = (&parents[first].genes, &parents[second].genes);
@@ -179,14 +220,16 @@ impl<'a> Population<'a> {
                 child.mutate(problem, params.mutation_rate, &mut searcher.random);
                 searcher.decode(child);
             } else if params.moves == Moves::RuinRecreate && searcher.random.chance(params.route_crossover) {
+                searcher.note_for(pool);
                 searcher.inherit(first, second);
+                searcher.sift(pool, finds);
             } else {
                 child.cross(first, second, &mut searcher.random, &mut searcher.marks);
                 searcher.decode(child);
             }
             searcher.store(child);
         });
-        self.note_best(candidates);
+        self.take_stock(candidates);
         candidates
     }
 
@@ -198,7 +241,8 @@ impl<'a> Population<'a> {
             return npop;
         }
         let a_request = expected_moves / self.problem.jobs.len() as f64;
-        let to_settle = (self.best.served * self.best.routes().count()).max(1) as f64;
+        let routes = self.best.routes().count() as f64;
+        let to_settle = (self.best.served as f64 * routes * (routes / MANY_ROUTES).max(1.0)).max(1.0);
         let size = ((self.params.npop_scale * a_request.sqrt().min(expected_moves / to_settle)) as usize)
             .clamp(1, npop);
         // Only a timed run may depend on the threads.

@@ -5,6 +5,7 @@ use super::budget::Budget;
 use super::params::Params;
 use super::problem::Problem;
 use super::random::Random;
+use super::route_list::RouteList;
 use super::schedule::Schedule;
 use super::screen::Screen;
 
@@ -40,6 +41,17 @@ pub(super) struct Searcher<'a> {
     pub picked_up_at: Vec<usize>,
     pub marks: Vec<bool>,
     pub keys: Vec<u64>,
+    /// The routes of the last moves, for the pool.
+    pub noted: RouteList,
+    pub noting: Noting,
+}
+
+/// Whose routes are noted.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Noting {
+    None,
+    Accepted,
+    All,
 }
 
 #[derive(Clone, Copy)]
@@ -78,6 +90,8 @@ impl<'a> Searcher<'a> {
             picked_up_at: vec![0; requests],
             marks: vec![false; nodes],
             keys: Vec::with_capacity(nodes),
+            noted: RouteList::new(64, 2048),
+            noting: Noting::None,
         }
     }
 
@@ -89,6 +103,8 @@ impl<'a> Searcher<'a> {
         (self.allowance, self.next_look) = (allowance, 0);
         (self.blinking, self.exact) = (false, false);
         self.absences.fill(1);
+        self.noting = Noting::None;
+        self.noted.clear();
     }
 
     pub fn ignore_clock_for(&mut self, work: u64) {
