@@ -40,7 +40,9 @@ impl Starter {
             ],
         };
         let sizes = [("instances", 30), ("instances", 40), ("instances", 50), ("test", 36), ("test", 44)];
-        for (folder, requests) in sizes {
+        for (folder, size) in sizes {
+            // On fewer requests GASA finds the optimum at nearly any setting.
+            let requests = if matches!(self, Starter::Gasa) { 2 * size } else { size };
             let name = format!("{requests}-{half}-{half}", half = requests / 2);
             let instance = gasa::generate(&Recipe::new(name.parse().map_err(Error::new)?, 1))?;
             files.push(match self {

@@ -66,13 +66,12 @@ pub(super) fn admit(
             .take(COMPARISONS);
         let verdict = if genes.score.missing > best.missing {
             Verdict::Infeasible
-        } else if admitted >= places {
-            Verdict::TooAlike
-        } else if spacing > 0
-            && better.any(|other| {
-                compared += 1;
-                other.genes.distance(genes) < spacing
-            })
+        } else if admitted >= places
+            || (spacing > 0
+                && better.any(|other| {
+                    compared += 1;
+                    other.genes.distance(genes) < spacing
+                }))
         {
             Verdict::TooAlike
         } else if best.profit - genes.score.profit <= random.tolerated_loss(temperature) {

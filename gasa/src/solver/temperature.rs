@@ -4,6 +4,9 @@ use super::chromosome::Chromosome;
 use super::params::{Moves, Params};
 use super::problem::{Problem, is_pickup, request_of};
 
+/// The paper's moves do not repair what they disturb, so they need this much colder an end.
+const PAPER_END: f64 = 0.1;
+
 #[derive(Clone, Copy)]
 pub(super) struct Temperature {
     start: f64,
@@ -31,10 +34,11 @@ impl Temperature {
         };
         let whole_plan = params.start_loss * stake / -libm::log(params.pr.min(0.999));
         // A ruin rebuilds a few requests however many there are, so the rule is applied to one request's share.
-        let plan_scale = if params.moves == Moves::Paper { 1.0 } else { requests };
+        let (plan_scale, colder) =
+            if params.moves == Moves::Paper { (1.0, PAPER_END) } else { (requests, 1.0) };
         let start = whole_plan / plan_scale;
         let mean_leg = driven / (2.0 * requests + routes as f64);
-        let end = (params.final_temperature * mean_leg).max(start * 1e-12).min(start);
+        let end = (params.final_temperature * colder * mean_leg).max(start * 1e-12).min(start);
         Self { start, end, factor: params.cooling, quench: params.quench, plan_scale }
     }
 

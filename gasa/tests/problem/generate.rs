@@ -8,8 +8,8 @@ fn recipe(size: &str, seed: u64) -> Recipe {
 
 #[test]
 fn a_seed_gives_the_shipped_example_on_any_machine() {
-    let shipped = include_str!("../../../examples/instances/20-10-10.json");
-    assert_eq!(generate(&recipe("20-10-10", 1)).unwrap().to_json(), shipped);
+    let shipped = include_str!("../../../examples/instances/60-30-30.json");
+    assert_eq!(generate(&recipe("60-30-30", 1)).unwrap().to_json(), shipped);
 }
 
 #[test]

@@ -55,15 +55,15 @@ fn search_prediction(subject: &Subject) -> Option<Block> {
     let predicted = confirmation.with_role(Role::Predicted)?;
     Some(Block::Text(match predicted.shortfall {
         _ if Some(predicted) == subject.winner() => {
-            "The prediction held: the model's best setting won the confirmation.".to_owned()
+            "The prediction held: the model's favourite finalist won the confirmation.".to_owned()
         }
         behind if behind.is_above_zero() => {
             format!(
-                "The prediction failed: the model's best setting fell {} behind the winner.",
+                "The prediction failed: the model's favourite finalist fell {} behind the winner.",
                 with_interval(behind, percent)
             )
         }
-        _ => "The model's best setting did not win the confirmation, but lies within noise of the winner."
+        _ => "The model's favourite finalist did not win the confirmation, but lies within noise of the winner."
             .to_owned(),
     }))
 }
