@@ -20,7 +20,12 @@ fn results_are_pinned_to_the_algorithm_version() {
         checked(&roads, "npop=4 nit=5", &seeded(4)),
     ];
     let found = runs.map(|solved| (solved.plan.unwrap().profit, solved.work, solved.moves));
-    let pinned = [(0.0, 0, 0); 4];
+    let pinned = [
+        (4009.3585714020905, 714_638, 862),
+        (3722.164010598797, 796_696, 2561),
+        (4108.198081834038, 1_006_035, 1752),
+        (3600.57, 252_698, 288),
+    ];
     assert_eq!((ALGORITHM_VERSION, found), (1, pinned));
 }
 
