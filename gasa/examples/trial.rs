@@ -3,7 +3,7 @@
 //!     cargo run --release -p orthotune-gasa --example trial -- WORK SEEDS [NAME=VALUE]... FILE[:BEST[:VEHICLES]]...
 //!
 //! WORK is in millions of units; 0 runs `nit` generations. SEEDS is a count or FIRST..LAST.
-//! Prints each instance's mean gap to BEST.
+//! NAME is a parameter or `threads`. Prints each instance's mean gap to BEST.
 
 use std::error::Error;
 use std::time::Instant;
@@ -19,11 +19,14 @@ fn main() -> Result<(), Box<dyn Error>> {
     let work_limit = Some((work.parse::<f64>()? * 1e6) as u64).filter(|&work| work > 0);
     let (first, last) = seeds.split_once("..").unwrap_or(("1", seeds));
     let seeds: Vec<u64> = (first.parse()?..=last.parse()?).collect();
-    let mut params = Params::default();
+    let (mut params, mut threads) = (Params::default(), 1);
     let mut gaps = Vec::new();
     for argument in rest {
         if let Some((name, value)) = argument.split_once('=') {
-            params.set(name, value)?;
+            match name {
+                "threads" => threads = value.parse()?,
+                _ => params.set(name, value)?,
+            }
             continue;
         }
         let mut fields = argument.split(':');
@@ -38,7 +41,7 @@ fn main() -> Result<(), Box<dyn Error>> {
             let solved = solve(
                 &problem,
                 &params,
-                &Options { seed, work_limit, fill_limit: true, ..Default::default() },
+                &Options { seed, threads, work_limit, fill_limit: true, ..Default::default() },
             );
             let profit =
                 solved.plan.map(|plan| check(&instance, &plan)).transpose()?.map(|totals| totals.profit);

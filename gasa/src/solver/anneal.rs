@@ -15,11 +15,12 @@ const TEMPERATURE_INTERVAL: u32 = 16;
 const EXACT_MOVES_PER_REQUEST: f64 = 4.0;
 
 impl Searcher<'_> {
-    /// Gives `member` its `sa_iterations` moves, and records the best plan seen that beats `best`.
+    /// Gives `member` a `stint` of moves, and records the best plan seen that beats `best`.
     /// `temperature` is told the moves and the work done so far.
     pub fn anneal(
         &mut self,
         member: &mut Member,
+        stint: u32,
         pool: Option<&Pool<'_>>,
         mut best: Score,
         temperature: impl Fn(u32, u64) -> f64,
@@ -30,7 +31,7 @@ impl Searcher<'_> {
         // Copying a plan costs its size, so a large one is not copied at every step of a descent.
         let (copy_interval, mut next_copy) = (self.problem.jobs.len() as u32 / 128, 0);
         let mut heat = 0.0;
-        for done in 0..self.params.sa_iterations {
+        for done in 0..stint {
             if self.must_stop() {
                 break;
             }

@@ -1,5 +1,7 @@
 //! The paper's chromosome, with its crossovers and mutations.
 
+use std::ops::Range;
+
 use super::problem::{Problem, delivery, is_pickup, pickup, request_of};
 use super::random::Random;
 use super::schedule::Score;
@@ -29,24 +31,26 @@ pub(super) struct Chromosome {
 pub(super) enum Reordering {
     Swap,
     Reversion,
-    Relocation,
+    RelocationForward,
+    RelocationBack,
 }
 
 impl Reordering {
-    /// Applies one of the three, at random, to two random genes out of at least two.
-    pub fn apply_any(genes: &mut [u32], random: &mut Random) {
-        let first = random.below(genes.len());
-        let second = (first + random.between(1, genes.len() - 1)) % genes.len();
-        [Self::Swap, Self::Reversion, Self::Relocation][random.below(3)].apply(genes, first, second);
+    /// One of the three, at random, with the span between two random genes out of at least two.
+    pub fn draw(genes: usize, random: &mut Random) -> (Self, Range<usize>) {
+        let (first, other) = (random.below(genes), random.below(genes - 1));
+        let second = other + usize::from(other >= first);
+        let relocation = if first < second { Self::RelocationForward } else { Self::RelocationBack };
+        ([Self::Swap, Self::Reversion, relocation][random.below(3)], first.min(second)..first.max(second) + 1)
     }
 
-    fn apply(self, genes: &mut [u32], first: usize, second: usize) {
-        let between = first.min(second)..=first.max(second);
+    pub fn apply(self, span: &mut [u32]) {
+        let last = span.len() - 1;
         match self {
-            Self::Swap => genes.swap(first, second),
-            Self::Reversion => genes[between].reverse(),
-            Self::Relocation if first < second => genes[between].rotate_left(1),
-            Self::Relocation => genes[between].rotate_right(1),
+            Self::Swap => span.swap(0, last),
+            Self::Reversion => span.reverse(),
+            Self::RelocationForward => (0..last).for_each(|at| span.swap(at, at + 1)),
+            Self::RelocationBack => (0..last).rev().for_each(|at| span.swap(at, at + 1)),
         }
     }
 }
@@ -133,7 +137,8 @@ impl Chromosome {
 
     /// One reordering of X, then new values for some genes of Y and some of Z.
     pub fn mutate(&mut self, problem: &Problem, rate: f64, random: &mut Random) {
-        Reordering::apply_any(&mut self.order, random);
+        let (reordering, span) = Reordering::draw(self.order.len(), random);
+        reordering.apply(&mut self.order[span]);
         let genes = self.day.len();
         for _ in 0..mutation_size(genes, rate, random) {
             let request = random.below(genes);

@@ -2,9 +2,20 @@
 //! work limit, so the results do not depend on which thread takes which.
 
 use std::sync::Mutex;
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::random::Random;
 use super::searcher::Searcher;
+
+/// Calls `run` with the number of threads that a [`Crew`] may use inside it. They outlive the batches,
+/// which are too short to start threads for. If they cannot be started, there is one.
+pub(super) fn with_threads<T: Send>(wanted: usize, run: impl FnOnce(usize) -> T + Send) -> T {
+    let pool = (wanted > 1).then(|| rayon_core::ThreadPoolBuilder::new().num_threads(wanted).build());
+    match pool {
+        Some(Ok(pool)) => pool.install(|| run(wanted)),
+        _ => run(1),
+    }
+}
 
 pub(super) struct Crew<'a> {
     searchers: Vec<Searcher<'a>>,
@@ -59,16 +70,18 @@ impl<'a> Crew<'a> {
         let (work, moves) = if others.is_empty() || count < 2 {
             lead()
         } else {
-            std::thread::scope(|scope| {
-                // A thread that cannot be started only leaves more tasks to the others.
-                let spawn =
-                    |searcher| std::thread::Builder::new().spawn_scoped(scope, || drain(searcher)).ok();
-                let helpers: Vec<_> = others.iter_mut().take(count - 1).filter_map(spawn).collect();
-                helpers.into_iter().fold(lead(), |(work, moves), helper| {
-                    let done = helper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-                    (work + done.0, moves + done.1)
-                })
-            })
+            let (helped_work, helped_moves) = (AtomicU64::new(0), AtomicU64::new(0));
+            let (work, moves) = rayon_core::in_place_scope(|scope| {
+                for searcher in others.iter_mut().take(count - 1) {
+                    scope.spawn(|_| {
+                        let (work, moves) = drain(searcher);
+                        helped_work.fetch_add(work, Ordering::Relaxed);
+                        helped_moves.fetch_add(moves, Ordering::Relaxed);
+                    });
+                }
+                lead()
+            });
+            (work + helped_work.into_inner(), moves + helped_moves.into_inner())
         };
         self.work += work;
         self.moves += moves;

@@ -9,10 +9,12 @@ impl Searcher<'_> {
     /// Lays out a chromosome that has been decoded before.
     pub fn load(&mut self, chromosome: &Chromosome) {
         self.schedule.clear();
+        self.schedule.can_undo = false;
         for (day, stops) in chromosome.routes() {
             self.schedule.open(day, stops);
             self.schedule.commit();
         }
+        self.schedule.can_undo = true;
         self.list_absent();
     }
 
@@ -51,9 +53,18 @@ impl Searcher<'_> {
 
     /// Lays out any genes. Each vehicle visits its stops in X's order; a request that does not fit there
     /// goes to its cheapest place that day if it pays, and a reserved one to any place it can.
-    pub fn decode(&mut self, genes: &Chromosome) {
+    /// With `feasible_only` it gives up, returning false, at the first reserved request that has none.
+    pub fn decode(&mut self, genes: &Chromosome, feasible_only: bool) -> bool {
         self.schedule.clear();
+        self.schedule.can_undo = false;
         self.lay_routes(genes);
+        let completed = self.place_misfits(genes, feasible_only);
+        self.schedule.can_undo = true;
+        self.list_absent();
+        completed
+    }
+
+    fn place_misfits(&mut self, genes: &Chromosome, feasible_only: bool) -> bool {
         let problem = self.problem;
         let first = self.random.below(problem.jobs.len());
         for reserved in [true, false] {
@@ -63,7 +74,9 @@ impl Searcher<'_> {
                     continue;
                 }
                 if reserved {
-                    self.insert(&self.anywhere(request, Scope::All));
+                    if !self.insert(&self.anywhere(request, Scope::All)) && feasible_only {
+                        return false;
+                    }
                 } else if day != NO_DAY {
                     self.insert(&Wanted {
                         request,
@@ -75,7 +88,7 @@ impl Searcher<'_> {
                 self.schedule.commit();
             }
         }
-        self.list_absent();
+        true
     }
 
     fn lay_routes(&mut self, genes: &Chromosome) {
@@ -106,7 +119,7 @@ impl Searcher<'_> {
         self.keys = keys;
     }
 
-    /// Drives `stops` once and removes the requests that are late or overload; false if none did.
+    /// Drives `stops` once and removes the requests that are late or overload; false if the rest are sure to fit.
     fn drop_misfits(&mut self, stops: &mut Vec<u32>) -> bool {
         let (problem, misfit) = (self.problem, &mut self.marks);
         let (mut at, mut time, mut load) = (DEPOT, 0.0, 0.0);
@@ -126,7 +139,9 @@ impl Searcher<'_> {
                 }
             }
         }
-        if at != DEPOT && problem.serve(DEPOT, time + problem.travel.leg(at, DEPOT)).is_none() {
+        let is_home_late =
+            at != DEPOT && problem.serve(DEPOT, time + problem.travel.leg(at, DEPOT)).is_none();
+        if is_home_late {
             misfit[request_of(at) as usize] = true;
         }
         let before = stops.len();
@@ -137,6 +152,7 @@ impl Searcher<'_> {
             *flag &= is_pickup(node);
             keep
         });
-        stops.len() < before
+        // Without shortcuts, leaving stops out makes no other stop later.
+        is_home_late || (stops.len() < before && !problem.travel.is_metric())
     }
 }

@@ -47,18 +47,24 @@ impl Searcher<'_> {
     /// Serves a request at its cheapest place, if it has one.
     pub fn insert(&mut self, wanted: &Wanted) -> bool {
         for exact in [self.exact, true] {
-            let request = wanted.request;
-            match self.cheapest(wanted, exact) {
-                None => return false,
-                Some((_, Spot::Route(route, at))) if !self.schedule.insert(request, route, at) => continue,
-                Some((_, Spot::Route(..))) => {}
-                Some((_, Spot::FreeVehicle { day })) => {
-                    self.schedule.open(day, &[pickup(request), delivery(request)]);
-                }
+            let Some((_, spot)) = self.cheapest(wanted, exact) else { return false };
+            if self.occupy(wanted.request, spot) {
+                return true;
             }
-            return true;
         }
         false
+    }
+
+    /// Serves a request at `spot`, unless exact arithmetic refuses it.
+    #[inline]
+    pub fn occupy(&mut self, request: u32, spot: Spot) -> bool {
+        match spot {
+            Spot::Route(route, at) => self.schedule.insert(request, route, at),
+            Spot::FreeVehicle { day } => {
+                self.schedule.open(day, &[pickup(request), delivery(request)]);
+                true
+            }
+        }
     }
 
     /// The cheapest place for a request, with its cost.

@@ -79,12 +79,14 @@ pub fn solve(problem: &Problem, params: &Params, options: &Options<'_>) -> Solve
         return Solved { plan: Some(Plan { profit: 0.0, routes: Vec::new() }), work: 0, moves: 0 };
     }
     let budget = Budget::start(options);
-    let mut population = Population::new(problem, params, &budget, options.seed, options.threads);
-    population.evolve();
-    let Population { best, crew, .. } = population;
-    Solved {
-        plan: (best.score.missing == 0).then(|| best.to_plan(problem)),
-        work: crew.work,
-        moves: crew.moves,
-    }
+    crew::with_threads(options.threads.min(params.npop as usize), |threads| {
+        let mut population = Population::new(problem, params, &budget, options.seed, threads);
+        population.evolve();
+        let Population { best, crew, .. } = population;
+        Solved {
+            plan: (best.score.missing == 0).then(|| best.to_plan(problem)),
+            work: crew.work,
+            moves: crew.moves,
+        }
+    })
 }

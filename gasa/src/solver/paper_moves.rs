@@ -3,8 +3,8 @@
 //! Only the order of stops within a route matters, so both genes of an X move come from one route.
 //! A Y or Z move draws its size from one route's worth of genes rather than the whole vector's.
 
-use super::chromosome::{NO_DAY, Reordering, mutation_size, put_pickups_first, random_day};
-use super::insertion::{Scope, Wanted};
+use super::chromosome::{NO_DAY, Reordering, mutation_size, random_day};
+use super::insertion::{Scope, Spot, Wanted};
 use super::problem::{delivery, pickup};
 use super::schedule::UNSERVED;
 use super::searcher::Searcher;
@@ -36,73 +36,82 @@ impl Searcher<'_> {
             return;
         }
         let route = self.schedule.route(index);
+        let (reordering, span) = Reordering::draw(route.len(), &mut self.random);
         self.stops.clear();
-        self.stops.extend(route.stops());
-        Reordering::apply_any(&mut self.stops, &mut self.random);
-        put_pickups_first(&mut self.stops, &mut self.marks);
-        self.work += 10 + route.len() as u64;
-        let Some(cost) = self.problem.route_cost(&self.stops) else { return };
-        if cost != route.cost && cost - route.cost <= self.random.tolerated_loss(temperature) {
-            self.schedule.reorder(index, &self.stops);
-            self.schedule.commit();
+        self.stops.extend(route.stops().skip(span.start).take(span.len()));
+        reordering.apply(&mut self.stops);
+        self.work += 6 + span.len() as u64;
+        let Some(added) = route.replacement_cost(self.problem, span.start, &mut self.stops) else { return };
+        if added != 0.0 && added <= self.random.tolerated_loss(temperature) {
+            self.schedule.reorder(index, span.start, &self.stops);
+            if self.schedule.is_broken() { self.schedule.undo() } else { self.schedule.commit() }
         }
     }
 
     /// Gives a few requests a new day (Y) or a new vehicle (Z).
     fn mutate_assignments(&mut self, days: bool, temperature: f64) {
         let genes = mutation_size(MOVE_GENES, self.params.mutation_rate, &mut self.random);
-        let completed = (0..genes).all(|_| {
+        let (before, loss) = (self.schedule.score, self.random.tolerated_loss(temperature));
+        let floor = before.profit - loss;
+        let completed = (1..=genes).all(|gene| {
             let request = self.random_request();
             let day = match self.schedule.route_of(request) {
                 _ if days => random_day(self.problem, request, &mut self.random),
                 UNSERVED => NO_DAY,
                 route => self.schedule.route(route).day,
             };
-            self.reassign(request, day)
+            // The last gene settles the move, so one that is to be refused need not be made.
+            let decides = gene == genes && before.missing == 0;
+            self.reassign(request, day, if decides { floor } else { f64::NEG_INFINITY })
         });
         if !self.schedule.touched().is_empty() {
-            let floor = self.schedule.committed().profit - self.random.tolerated_loss(temperature);
             self.settle(completed, floor);
         }
     }
 
-    /// Moves a request to its cheapest place on a random vehicle of `day`; false if it has none there.
-    fn reassign(&mut self, request: u32, day: u32) -> bool {
-        let was_on = self.schedule.route_of(request);
-        if day == NO_DAY {
-            if was_on != UNSERVED {
-                self.schedule.remove(request);
-            }
-            return true;
-        }
-        let routes = self.schedule.routes_on(day);
-        // The idle vehicles are all alike, so they count as one choice.
-        let target = routes
-            .get(self.random.below(routes.len() + usize::from(self.schedule.has_vehicle(day))))
-            .copied();
-        let wanted = target.map(|route| Wanted {
-            request,
-            days: day..day + 1,
-            scope: Scope::Only(route),
-            bound: f64::INFINITY,
-        });
-        let fits = match &wanted {
-            _ if target == Some(was_on) => return true,
-            Some(wanted) => self.cheapest(wanted, false).is_some(),
-            None => self.schedule.has_vehicle(day) && self.problem.job(request).alone.is_finite(),
+    /// Moves a request to its cheapest place on a random vehicle of `day`; false if it has none there that
+    /// keeps the profit above `floor`.
+    fn reassign(&mut self, request: u32, day: u32, floor: f64) -> bool {
+        let (job, was_on) = (self.problem.job(request), self.schedule.route_of(request));
+        // What the request's new place may cost.
+        let bound = |searcher: &Self| {
+            let freed = if was_on == UNSERVED {
+                job.price
+            } else {
+                let route = searcher.schedule.route(was_on);
+                route.saving(
+                    searcher.problem,
+                    route.position(pickup(request)),
+                    route.position(delivery(request)),
+                )
+            };
+            searcher.schedule.score.profit + freed - floor
         };
-        if !fits {
-            return false;
-        }
+        let spot = if day == NO_DAY {
+            if was_on != UNSERVED && job.price >= bound(self) {
+                return false;
+            }
+            None
+        } else {
+            let routes = self.schedule.routes_on(day);
+            // The idle vehicles are all alike, so they count as one choice.
+            let choices = routes.len() + usize::from(self.schedule.has_vehicle(day));
+            let found = match routes.get(self.random.below(choices)).copied() {
+                Some(route) if route == was_on => return true,
+                Some(route) => {
+                    let scope = Scope::Only(route);
+                    self.cheapest(&Wanted { request, days: day..day + 1, scope, bound: f64::INFINITY }, false)
+                }
+                None => self.schedule.has_vehicle(day).then_some((job.alone, Spot::FreeVehicle { day })),
+            };
+            match found {
+                Some((cost, spot)) if cost < bound(self) => Some(spot),
+                _ => return false,
+            }
+        };
         if was_on != UNSERVED {
             self.schedule.remove(request);
         }
-        match &wanted {
-            Some(wanted) => self.insert(wanted),
-            None => {
-                self.schedule.open(day, &[pickup(request), delivery(request)]);
-                true
-            }
-        }
+        spot.is_none_or(|spot| self.occupy(request, spot))
     }
 }

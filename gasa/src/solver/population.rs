@@ -34,6 +34,9 @@ const CONSTRUCTION_SHARE: f64 = 0.1;
 /// Beyond this many routes, the moves that a member needs to settle grow with their square.
 const MANY_ROUTES: f64 = 30.0;
 
+/// Beyond this many requests, a run that fills a limit lengthens each annealing with their square.
+const MANY_REQUESTS: f64 = 400.0;
+
 /// The most routes that one member hands to the pool in one task.
 const FINDS: usize = 48;
 
@@ -61,8 +64,7 @@ impl<'a> Population<'a> {
     ) -> Self {
         let mut random = Random::new(seed);
         let blink_seed = random.bits();
-        let searchers = (0..threads.clamp(1, params.npop as usize))
-            .map(|_| Searcher::new(problem, params, budget, blink_seed));
+        let searchers = (0..threads).map(|_| Searcher::new(problem, params, budget, blink_seed));
         let crew = Crew::new(searchers.collect());
         let (recombiner, pool) = Recombiner::with_pool(problem, params).unzip();
         Self {
@@ -119,13 +121,15 @@ impl<'a> Population<'a> {
             self.crew.work += recombiner.prepare(pool, &self.best, self.crew.work);
         }
         let (work, size, best) = (self.crew.work, self.size, self.best.score);
+        let stint = self.stint();
         let (pool, recombiner) = (self.pool.as_ref(), self.recombiner.as_mut());
         let pack = || recombiner.map_or(0, |recombiner| recombiner.advance(best.profit, self.budget));
         self.crew.run_beside(&mut self.members[..size], &mut self.random, pack, |searcher, _, member| {
             member.record.score = Score::WORST;
             if !searcher.must_stop() {
-                searcher
-                    .anneal(member, pool, best, |moves, own| temperature(moves, work + size as u64 * own));
+                searcher.anneal(member, stint, pool, best, |moves, own| {
+                    temperature(moves, work + size as u64 * own)
+                });
             }
         });
         self.take_stock(size);
@@ -136,6 +140,18 @@ impl<'a> Population<'a> {
             });
             self.take_stock(size);
         }
+    }
+
+    /// A member's moves in one generation. Laying out or crossing a plan costs its size, and a move does not.
+    fn stint(&self) -> u32 {
+        let size = self.problem.jobs.len() as f64 / MANY_REQUESTS;
+        let stretch = if self.adapts() { (size * size).max(1.0) } else { 1.0 };
+        (f64::from(self.params.sa_iterations) * stretch) as u32
+    }
+
+    /// Whether the run is fitted to its limit.
+    fn adapts(&self) -> bool {
+        self.budget.fills && self.params.npop_scale > 0.0
     }
 
     fn is_spent(&self) -> bool {
@@ -205,6 +221,8 @@ impl<'a> Population<'a> {
         let candidates = size + crossed + self.random.round(params.pm * size as f64);
         self.make_room(candidates);
         sort_best_first(&mut self.members[..size]);
+        // An infeasible child would not be admitted ahead of any feasible parent.
+        let feasible_only = self.members[size - 1].genes.score.missing == 0;
         let pool = self.pool.as_ref();
         let (parents, offspring) = self.members[..candidates].split_at_mut(size);
         self.crew.run(offspring, &mut self.random, |searcher, index, child| {
@@ -215,19 +233,26 @@ impl<'a> Population<'a> {
             if searcher.must_stop() {
                 return child.copy_from(first);
             }
-            if index >= crossed {
+            let is_viable = if index >= crossed {
                 child.copy_from(first);
                 child.mutate(problem, params.mutation_rate, &mut searcher.random);
-                searcher.decode(child);
+                searcher.decode(child, feasible_only)
             } else if params.moves == Moves::RuinRecreate && searcher.random.chance(params.route_crossover) {
                 searcher.note_for(pool);
                 searcher.inherit(first, second);
                 searcher.sift(pool, finds);
+                true
             } else {
                 child.cross(first, second, &mut searcher.random, &mut searcher.marks);
-                searcher.decode(child);
+                searcher.decode(child, feasible_only)
+            };
+            if is_viable {
+                searcher.store(child);
+            } else {
+                // A growing population may still take it in, so its genes must be a plan.
+                child.copy_from(first);
+                child.score = Score::WORST;
             }
-            searcher.store(child);
         });
         self.take_stock(candidates);
         candidates
@@ -237,7 +262,7 @@ impl<'a> Population<'a> {
     /// the moves a request, but only once each member can settle, which takes longer the more routes it has.
     fn affordable_size(&self, expected_moves: f64) -> usize {
         let npop = self.params.npop as usize;
-        if !self.budget.fills || self.params.npop_scale == 0.0 {
+        if !self.adapts() {
             return npop;
         }
         let a_request = expected_moves / self.problem.jobs.len() as f64;

@@ -3,7 +3,7 @@
 //! Gap `i` is the leg that leaves visit `i`; visit 0 is the depot. Each visit is kept exactly, and
 //! again in single precision, eight gaps to a block, for [`screen`](super::screen).
 
-use super::problem::{DEPOT, Problem, delivery, pickup};
+use super::problem::{DEPOT, Problem, delivery, pickup, request_of};
 
 pub(super) const LANES: usize = 8;
 pub(super) type Lanes = [f32; LANES];
@@ -103,6 +103,38 @@ impl Route {
             self.measure(problem, gap);
         }
         self.refresh(problem, 0, self.len());
+    }
+
+    /// Overwrites the stops that follow `gap`.
+    pub fn replace(&mut self, problem: &Problem, gap: usize, stops: &[u32]) {
+        self.visits[gap + 1..].iter_mut().zip(stops).for_each(|(visit, &node)| visit.node = node);
+        for gap in gap..=gap + stops.len() {
+            self.measure(problem, gap);
+        }
+        self.refresh(problem, gap, gap + stops.len());
+    }
+
+    /// What [`replace`](Self::replace) would add to the cost, if `stops`, the same ones in another order,
+    /// fit. A delivery that comes before its pickup changes places with it.
+    pub fn replacement_cost(&self, problem: &Problem, gap: usize, stops: &mut [u32]) -> Option<f64> {
+        let (before, end) = (&self.visits[gap], gap + stops.len());
+        let (mut at, mut time, mut load, mut driven) =
+            (before.node, before.departure, before.load, before.driven);
+        for index in 0..stops.len() {
+            let its_pickup = pickup(request_of(stops[index]));
+            if let Some(ahead) = stops[index..].iter().position(|&node| node == its_pickup) {
+                stops.swap(index, index + ahead);
+            }
+            let leg = problem.travel.leg(at, stops[index]);
+            at = stops[index];
+            time = problem.serve(at, time + leg)?;
+            (load, driven) = (load + problem.node(at).load_change, driven + leg);
+            if load > problem.capacity {
+                return None;
+            }
+        }
+        let (last, leg) = (&self.visits[end], problem.travel.leg(at, self.after(end)));
+        (time + leg <= last.deadline).then_some(driven + leg - (last.driven + last.leg))
     }
 
     pub fn insert(&mut self, problem: &Problem, request: u32, at: Placement) {

@@ -42,6 +42,8 @@ pub(super) struct Schedule<'a> {
     /// `originals[i]` is route `touched[i]` as last committed.
     originals: Vec<Route>,
     committed: Score,
+    /// Off while a plan is laid out, which saves keeping `originals`.
+    pub can_undo: bool,
     /// Stops handled since the caller last took the count, in work units.
     pub work: u64,
 }
@@ -64,11 +66,11 @@ impl<'a> Schedule<'a> {
             unused: 0,
             idle: Vec::with_capacity(count),
             score: Score::default(),
-
             touched: Vec::with_capacity(count),
             is_touched: vec![false; count],
             originals: routes(),
             committed: Score::default(),
+            can_undo: true,
             work: 0,
         };
         schedule.clear();
@@ -174,9 +176,9 @@ impl<'a> Schedule<'a> {
         fits
     }
 
-    /// Drives the same stops in another order.
-    pub fn reorder(&mut self, route: u32, stops: &[u32]) {
-        self.edit(route, |route, problem| route.assign(problem, stops));
+    /// Drives the stops that follow `gap` in another order.
+    pub fn reorder(&mut self, route: u32, gap: usize, stops: &[u32]) {
+        self.edit(route, |route, problem| route.replace(problem, gap, stops));
     }
 
     /// Marks a served request as unserved. Its stops stay until its route is [swept](Self::sweep).
@@ -218,6 +220,7 @@ impl<'a> Schedule<'a> {
 
     /// Returns to the last commit.
     pub fn undo(&mut self) {
+        debug_assert!(self.can_undo);
         for index in 0..self.touched.len() {
             let route = self.touched[index];
             let (now, then) = (&self.routes[route as usize], &self.originals[index]);
@@ -254,9 +257,11 @@ impl<'a> Schedule<'a> {
     fn edit(&mut self, route: u32, change: impl FnOnce(&mut Route, &Problem)) {
         let edited = &mut self.routes[route as usize];
         if !std::mem::replace(&mut self.is_touched[route as usize], true) {
-            self.originals[self.touched.len()].copy_from(edited);
+            if self.can_undo {
+                self.originals[self.touched.len()].copy_from(edited);
+                self.work += 8 + edited.len() as u64;
+            }
             self.touched.push(route);
-            self.work += 8 + edited.len() as u64;
         }
         let cost = edited.cost;
         change(edited, self.problem);
