@@ -146,7 +146,7 @@ def workers(root: Path) -> None:
     resource.setrlimit(resource.RLIMIT_NOFILE, (min(hard, 65_536), hard))
     crowd(root, 1000, 1.0, 30_000)
     # Long enough that no run is held in reserve, so each result is a message of its own.
-    crowd(root, 5000, 0.2, 200_000)
+    crowd(root, 1000, 0.2, 100_000)
 
 
 def resume_seconds(folder: Path) -> tuple[int, float, float]:

@@ -17,7 +17,7 @@ use crate::intake;
 use crate::slots::{Slots, Task};
 
 /// Results that woke nobody wait at most this long to be sent.
-const BUSY_TURN: Duration = Duration::from_millis(25);
+const BUSY_TURN: Duration = Duration::from_millis(80);
 const IDLE_TURN: Duration = Duration::from_millis(200);
 /// A gap this long between turns means that the process was stopped.
 const FROZEN_GAP: Duration = Duration::from_secs(1);

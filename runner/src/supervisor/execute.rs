@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::os::fd::{AsRawFd, OwnedFd};
+use std::os::fd::AsRawFd;
 use std::os::unix::net::UnixStream;
 use std::os::unix::process::ExitStatusExt;
 use std::process::ExitStatus;
@@ -10,8 +10,8 @@ use std::time::{Duration, Instant};
 
 use super::capture::Output;
 use super::family::Family;
-use super::launch::Started;
 use super::signals::Signals;
+use super::spawn::Started;
 use crate::CommandTarget;
 
 /// Between TERM and KILL.
@@ -43,17 +43,16 @@ pub(super) struct Ending {
 }
 
 pub(super) fn attend(
-    Started { mut process, at }: Started,
+    Started { pid, pipes, at }: Started,
     target: &CommandTarget,
     output: &mut Output,
     worker: &UnixStream,
     signals: &Signals,
 ) -> Ending {
-    let pipes = [process.stdout.take().map(OwnedFd::from), process.stderr.take().map(OwnedFd::from)];
     let mut run = Run {
-        family: Family::new(process.id() as i32),
+        family: Family::new(pid),
         alive: true,
-        pipes: pipes.map(|pipe| pipe.map(File::from)),
+        pipes: pipes.map(Some),
         output,
         worker: Some(worker),
         cancelled: false,

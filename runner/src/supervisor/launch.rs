@@ -1,20 +1,13 @@
-//! Starts the program in a process group of its own, or says why it would not start.
-//! Nothing here needs code between fork and exec, so `Command` can use the faster `posix_spawn`.
+//! Finds and starts the program, or says why it would not start.
 
 use std::fs::File;
 use std::io::{self, ErrorKind, Read};
-use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
-use std::process::{Child, Command, Stdio};
-use std::time::Instant;
+use std::process::Command;
 
+use super::spawn::{Started, spawn};
 use crate::CommandTarget;
 use crate::command::Invocation;
-
-pub(super) struct Started {
-    pub process: Child,
-    pub at: Instant,
-}
 
 pub(super) fn start(
     target: &CommandTarget,
@@ -30,22 +23,19 @@ pub(super) fn start(
     } else {
         PathBuf::from(name)
     };
-    let spawn = |command: &mut Command| {
+    let launch = |command: &mut Command| {
         for (name, value) in &invocation.env {
             match value {
                 Some(value) => command.env(name, value),
                 None => command.env_remove(name),
             };
         }
-        command.args(arguments).current_dir(folder).process_group(0);
-        let at = Instant::now();
-        let process = command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn()?;
-        Ok(Started { process, at })
+        spawn(command.args(arguments).current_dir(folder))
     };
-    spawn(&mut Command::new(&program))
+    launch(&mut Command::new(&program))
         .or_else(|error: io::Error| match error.raw_os_error() {
             // irace starts its runner through a shell, which takes a file without `#!` for a script.
-            Some(libc::ENOEXEC) if target.irace.is_some() => spawn(Command::new("/bin/sh").arg(&program)),
+            Some(libc::ENOEXEC) if target.irace.is_some() => launch(Command::new("/bin/sh").arg(&program)),
             _ => Err(error),
         })
         .map_err(|error| format!("cannot start {name}: {}", explain(&error, name, &program, folder)))

@@ -14,7 +14,10 @@ mod pool;
 mod scratch;
 mod serve;
 mod signals;
+mod spawn;
 mod verdict;
+#[cfg(target_os = "linux")]
+mod vfork;
 mod wire;
 
 pub(crate) use pool::Pool;

@@ -101,7 +101,7 @@ impl Supervisor<'_> {
         let result = match started {
             Ok(started) => {
                 // A worker that is gone is noticed while waiting.
-                let _ = wire::send(self.worker, &Reply::Started(started.process.id() as i32));
+                let _ = wire::send(self.worker, &Reply::Started(started.pid));
                 let ending = execute::attend(started, target, &mut output, self.worker, &self.signals);
                 if ending.halt == Some(Halt::CalledOff) {
                     return None;
@@ -110,7 +110,10 @@ impl Supervisor<'_> {
             }
             Err(reason) => RunResult::crashed(verdict::detail(&reason, &invocation, &output)),
         };
-        self.scratch.renew();
+        // An irace runner works in its own folder, and learns of this one only through an instance file.
+        if target.irace.is_none() || run.instance.file.is_some() || !target.templates.is_empty() {
+            self.scratch.renew();
+        }
         Some(result)
     }
 }
