@@ -115,7 +115,8 @@ fn near_miss(study: &Study, confirmation: &Confirmation) -> Option<Warning> {
         .filter(|other| other.shortfall.value <= study.tolerance && other.failed <= best.failed);
     let saving = 1.0 - near.filter_map(|other| other.effort).reduce(f64::min)? / economical.effort?;
     let message = format!(
-        "A finalist with {} less effort looks within the tolerance, but its runs are too noisy to confirm it.",
+        "A finalist with {} less effort than the economical setting looks within the tolerance, \
+         but its runs are too noisy to confirm it.",
         percent(saving)
     );
     let advice = format!("Widen the tolerance, or {}.", more_confirmation(study));
