@@ -16,11 +16,14 @@ fn pages(folder: &Path) -> Vec<PathBuf> {
 #[test]
 fn the_readme_quick_start_runs() {
     let readme = fs::read_to_string(project_file("README.md")).unwrap();
-    let commands: Vec<&str> = readme.lines().filter_map(|line| line.strip_prefix("orthotune ")).collect();
+    let code = readme.split("```").filter(|block| block.starts_with("sh\n")).flat_map(str::lines);
+    let commands: Vec<&str> = code.filter_map(|line| line.strip_prefix("orthotune ")).collect();
     assert!(commands.len() >= 2 && commands[0].starts_with("init") && commands[1].starts_with("run"));
     let lab = Lab::new();
     for command in commands {
-        lab.ok(&command.split('#').next().unwrap().split_whitespace().collect::<Vec<_>>());
+        let mut parts = command.split('#').next().unwrap().split('"');
+        let (plain, quoted) = (parts.next().unwrap(), parts.next());
+        lab.ok(&plain.split_whitespace().chain(quoted).collect::<Vec<_>>());
     }
     assert!(lab.read("report.html").contains("<svg"));
     assert!(lab.read("params.toml").contains("npop = "));
