@@ -49,12 +49,16 @@ fn killed_workers_lose_no_run() {
 #[test]
 fn a_coordinator_killed_in_each_phase_resumes() {
     let lab = gated_lab(0);
-    for (limit, phase) in [(0, "design"), (10, "design"), (DESIGN_RUNS + 8, "confirmation")] {
+    let mut stored = 0;
+    for (goal, phase) in [(0, "design"), (10, "design"), (DESIGN_RUNS + 2, "confirmation")] {
+        // Runs that a kill caught before they were stored are made again, so count from the database.
+        let limit = lab.calls() + goal - stored;
         lab.hold_after(limit);
         let mut run = lab.spawn(&["run", GATED, "--jobs", "2"]);
         lab.wait_for_calls(limit + 1);
         wait_until(phase, || lab.sql(DB, "SELECT phase FROM campaigns") == [phase]);
         run.kill();
+        stored = lab.count(DB, "results");
     }
     lab.open_gate();
     assert!(lab.run(&["run", GATED]).stderr.contains("resuming"));
@@ -177,7 +181,9 @@ fn a_run_that_keeps_killing_workers_is_set_aside_and_can_be_retried() {
 
 #[test]
 fn a_full_disk_is_explained_and_loses_nothing() {
-    let lab = gated_lab(usize::MAX >> 8);
+    let lab = Lab::new();
+    // Slow enough that each run is a commit of its own, which is what fills the journal.
+    lab.write_gated("sleep 0.1");
     let mut command = lab.command(&["run", GATED, "--jobs", "1"]);
     let limit = libc::rlimit { rlim_cur: 260_000, rlim_max: 260_000 };
     unsafe { command.pre_exec(move || Ok(_ = libc::setrlimit(libc::RLIMIT_FSIZE, &limit))) };
