@@ -94,7 +94,8 @@ fn an_address_beyond_loopback_takes_only_tls_with_a_token() {
 #[ignore = "needs root and unshare"]
 fn a_disk_that_fills_up_loses_nothing() {
     let lab = Lab::new();
-    lab.write_gated("");
+    // Slow enough that each run is a commit of its own, which is what fills the journal.
+    lab.write_gated("sleep 0.1");
     let said = in_namespaces(
         &lab,
         r#"mkdir small; mount -t tmpfs -o size=400k tmpfs small
